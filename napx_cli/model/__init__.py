@@ -1,0 +1,1 @@
+"""Trees, problems and plans as arrays. No input or output."""

@@ -1,0 +1,86 @@
+"""A Noah's Ark Problem, short of its budget."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+
+from napx_cli.errors import InputError, counted
+from napx_cli.jit import Flags, Floats, Ints
+from napx_cli.model.amount import Amount, plain
+from napx_cli.model.survival import clade_extinction, weights
+from napx_cli.model.taxa import Taxa
+from napx_cli.model.tree import Tree
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A tree and its taxa, as `napx_cli.load` returns them.
+
+    Public: `names`, `total_pd`, `baseline_pd`, `full_cost` and `notices`. The rest may change.
+    """
+
+    tree: Tree
+    taxa: Taxa
+    notices: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Problem of {counted(len(self.names), 'taxon', 'taxa')}>"
+
+    @property
+    def names(self) -> list[str]:
+        """The taxa, as the tree spells them."""
+        return self.tree.names
+
+    @cached_property
+    def length(self) -> Floats:
+        """Edge lengths, with each taxon's utility added to its own."""
+        length = self.tree.length.copy()
+        length[self.tree.tips] += self.taxa.utility
+        return length
+
+    @cached_property
+    def total_pd(self) -> float:
+        return float(self.length.sum())
+
+    @cached_property
+    def baseline_pd(self) -> float:
+        """Expected PD with nothing funded."""
+        return self.expected_pd(self.taxa.a)
+
+    @property
+    def full_cost(self) -> Decimal:
+        """The cost of funding everything worth funding: a budget of 100%."""
+        return self.taxa.cost(self.taxa.best)
+
+    def edge_survival(self, survival: Floats) -> Floats:
+        """By node, the chance that some taxon below it survives."""
+        edges = 1.0 - clade_extinction(self.tree.parent, self.tree.tips, survival)
+        edges[self.tree.tips] = survival
+        return edges
+
+    def expected_pd(self, survival: Floats) -> float:
+        """Equation 2 of Hickey et al. (2008)."""
+        return float((self.length * self.edge_survival(survival)).sum())
+
+    def value(self, choice: Ints) -> float:
+        return self.expected_pd(self.taxa.survival(choice))
+
+    def ed2(self, survival: Floats) -> Floats:
+        """By taxon, the expected PD gained for each unit of its own survival."""
+        extinction = clade_extinction(self.tree.parent, self.tree.tips, survival)
+        return weights(self.tree.parent, self.length, extinction)[self.tree.tips]
+
+    def with_locks(self, locked_in: Flags, locked_out: Flags) -> "Problem":
+        return replace(self, taxa=replace(self.taxa, locked_in=locked_in, locked_out=locked_out))
+
+    def budget(self, amount: Amount) -> Decimal:
+        """The amount in money, checked against the locks."""
+        budget = amount.of(self.full_cost)
+        locked = self.taxa.cost(self.taxa.least)
+        if locked > budget:
+            raise InputError(
+                f"--lock-in: funding {counted(int(self.taxa.locked_in.sum()), 'locked taxon', 'locked taxa')} "
+                f"costs {plain(locked, True)}, more than the budget of {plain(budget, True)}. "
+                "Raise --budget, or lock in fewer taxa."
+            )
+        return budget

@@ -1,0 +1,115 @@
+"""What is known about each taxon, apart from its place in a tree."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from napx_cli.jit import Flags, Floats, Ints
+from napx_cli.model.amount import EXACT
+from napx_cli.model.money import to_units
+
+UNFUNDED = -1
+"""A *choice* is an array that gives each taxon the number of its option, or this."""
+
+
+class Option(NamedTuple):
+    """One way to fund a taxon."""
+
+    taxon: int
+    cost: Decimal
+    b: float
+    name: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Taxa:
+    """Taxa and their options. Options are sorted by taxon, then cheapest and best first.
+
+    An option with b = a is kept so that a list that pays for it can be costed. No solver picks it.
+    """
+
+    a: Floats
+    utility: Floats
+    locked_in: Flags
+    locked_out: Flags
+    owner: Ints
+    """By option, its taxon."""
+    b: Floats
+    units: NDArray[Any]
+    """By option, its cost in units of 10^-decimals."""
+    decimals: int
+    option_names: list[str | None]
+
+    @classmethod
+    def build(cls, a: Floats, options: Iterable[Option], utility: Floats | None = None) -> "Taxa":
+        ordered = sorted(options, key=lambda option: (option.taxon, option.cost, -option.b, option.name or ""))
+        units, decimals = to_units([option.cost for option in ordered])
+        return cls(
+            a=a,
+            utility=np.zeros(len(a)) if utility is None else utility,
+            locked_in=np.zeros(len(a), dtype=bool),
+            locked_out=np.zeros(len(a), dtype=bool),
+            owner=np.array([option.taxon for option in ordered], dtype=np.int64),
+            b=np.array([option.b for option in ordered], dtype=np.float64),
+            units=units,
+            decimals=decimals,
+            option_names=[option.name for option in ordered],
+        )
+
+    @cached_property
+    def first(self) -> Ints:
+        """Taxon i has the options from first[i] up to first[i + 1]."""
+        return np.append(0, np.bincount(self.owner, minlength=len(self.a)).cumsum())
+
+    @cached_property
+    def helps(self) -> Flags:
+        """By option."""
+        return self.b > self.a[self.owner]
+
+    @cached_property
+    def best(self) -> Ints:
+        """The choice that funds everything worth funding at its best level, whatever the locks."""
+        highest = self.a.copy()
+        np.maximum.at(highest, self.owner, self.b)
+        return self._cheapest(self.helps & (self.b == highest[self.owner]))
+
+    @cached_property
+    def least(self) -> Ints:
+        """The choice that funds only what is locked in, at its cheapest level."""
+        return self._cheapest(self.helps & self.locked_in[self.owner])
+
+    @property
+    def fundable(self) -> Flags:
+        return self.best != UNFUNDED
+
+    def _cheapest(self, eligible: Flags) -> Ints:
+        options = np.flatnonzero(eligible)
+        options = options[np.diff(self.owner[options], prepend=-1) > 0]
+        choice = np.full(len(self.a), UNFUNDED, dtype=np.int64)
+        choice[self.owner[options]] = options
+        return choice
+
+    def survival(self, choice: Ints) -> Floats:
+        survival = self.a.copy()
+        funded = np.flatnonzero(choice != UNFUNDED)
+        survival[funded] = self.b[choice[funded]]
+        return survival
+
+    def spend(self, choice: Ints) -> int:
+        """The cost of a choice, in units."""
+        return int(self.units[choice[choice != UNFUNDED]].sum())
+
+    def cost(self, choice: Ints) -> Decimal:
+        return self.money(self.spend(choice))
+
+    def money(self, units: int) -> Decimal:
+        return Decimal(int(units)).scaleb(-self.decimals, EXACT)
+
+    def whole_units(self, amount: Decimal) -> int:
+        """Rounded down, which changes no comparison with a sum of costs."""
+        return int(amount.scaleb(self.decimals, EXACT))

@@ -1,0 +1,77 @@
+"""A rooted tree as flat arrays."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from napx_cli.jit import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """Nodes are in post-order, so a clade is a run of nodes and the root is last."""
+
+    parent: Ints
+    """By node; -1 at the root."""
+    length: Floats
+    """By node, of the edge above it; 0 at the root unless that edge counts."""
+    tips: Ints
+    """By taxon, its node."""
+    names: list[str]
+    """By taxon."""
+    inner_labels: dict[int, str] = field(default_factory=dict)
+    """By node: clade names and support values, as written."""
+
+    @cached_property
+    def labels(self) -> list[str | None]:
+        labels: list[str | None] = [None] * len(self.parent)
+        for node, label in (*self.inner_labels.items(), *zip(self.tips.tolist(), self.names, strict=True)):
+            labels[node] = label
+        return labels
+
+    @cached_property
+    def child_counts(self) -> Ints:
+        return np.bincount(self.parent[:-1], minlength=len(self.parent))
+
+    @cached_property
+    def first_tips(self) -> Ints:
+        """By node, the node of its clade's first tip."""
+        first = list(range(len(self.parent)))
+        for node, parent in enumerate(self.parent[:-1].tolist()):
+            if first[node] < first[parent]:
+                first[parent] = first[node]
+        return np.array(first, dtype=np.int64)
+
+    @cached_property
+    def last_tips(self) -> Ints:
+        """By node, the node of its clade's last tip."""
+        return np.maximum.accumulate(np.where(self.child_counts == 0, np.arange(len(self.parent)), 0))
+
+    def count_below(self, marked: Flags | None = None) -> Ints:
+        """By node, how many of the marked taxa (by default, all) are in its clade."""
+        running = np.zeros(len(self.parent) + 1, dtype=np.int64)
+        running[self.tips + 1] = 1 if marked is None else marked
+        running = running.cumsum()
+        return running[1:] - running[self.first_tips]
+
+    def sum_from_root(self, values: Floats) -> Floats:
+        """By node, the sum of `values` over itself and its ancestors."""
+        sums, parents = values.tolist(), self.parent.tolist()
+        for node in range(len(sums) - 2, -1, -1):
+            sums[node] += sums[parents[node]]
+        return np.array(sums, dtype=np.float64)
+
+    def keeping(self, kept: Flags) -> "Tree":
+        """The tree of some taxa. The root, and nodes left with one child, stay."""
+        if kept.all():
+            return self
+        alive = self.count_below(kept) > 0
+        number = np.append(alive.cumsum() - 1, -1)
+        return Tree(
+            parent=number[self.parent[alive]],
+            length=self.length[alive],
+            tips=number[self.tips[kept]],
+            names=[name for name, keep in zip(self.names, kept.tolist(), strict=True) if keep],
+            inner_labels={int(number[node]): text for node, text in self.inner_labels.items() if alive[node]},
+        )

@@ -1,0 +1,71 @@
+"""Lets long work report on itself. Nothing shows until the command line installs a display."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class Display:
+    """Shows nothing; the command line has a subclass that draws."""
+
+    def say(self, message: str) -> None:
+        """Tell the user something at once, on a terminal or not."""
+
+    def draw(self, tasks: list["Task"]) -> None:
+        """Show the tasks under way, outermost first."""
+
+
+class Task:
+    def __init__(self, description: str, total: int | None) -> None:
+        self.description = description
+        self.total = total
+        self.done = 0
+
+    def advance(self, steps: int = 1) -> None:
+        self.done += steps
+        display.draw(_tasks)
+
+
+display = Display()
+_tasks: list[Task] = []
+
+
+@contextmanager
+def task(description: str, total: int | None = None) -> Iterator[Task]:
+    current = Task(description, total)
+    _tasks.append(current)
+    try:
+        yield current
+    finally:
+        _tasks.remove(current)
+        display.draw(_tasks)
+
+
+def supervise(work: Callable[[], T], tick: Callable[[], None] = lambda: None) -> T:
+    """Run `work` in a thread, and call `tick` fifty times a second until it ends.
+
+    Python handles Ctrl-C only in the main thread, and not while that thread is in compiled code.
+    """
+    results: list[T] = []
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def run() -> None:
+        try:
+            results.append(work())
+        except BaseException as failure:
+            failures.append(failure)
+        finished.set()
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    while not finished.wait(0.02):
+        tick()
+        display.draw(_tasks)
+    thread.join()
+    if failures:
+        raise failures[0]
+    return results[0]
