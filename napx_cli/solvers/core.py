@@ -1,0 +1,229 @@
+"""The binary tree of open decisions that every solver works on.
+
+Solvers minimise loss: the sum over edges of length times the chance that the clade below dies out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from napx_cli.jit import Flags, Floats, Ints, helper, kernel
+from napx_cli.model.problem import Problem
+
+
+class Core(NamedTuple):
+    """Nodes come before their parents. A tip has options, in order of rising cost and falling extinction.
+
+    Let P be a tip's extinction, or the product of Q over a node's two children. The node loses
+    length · P, and shows its parent Q = scale · P. Settled taxa live on only in `length`, `scale` and
+    the two fixed terms. A *pick* is an array that gives each tip's node the number of its option.
+    """
+
+    parent: Ints
+    left: Ints
+    right: Ints
+    length: Floats
+    scale: Floats
+    taxon: Ints
+    """By node; -1 at inner nodes."""
+    first: Ints
+    """Node v has the options from first[v] up to first[v + 1]."""
+    cost: Ints
+    """By option, above the tip's cheapest."""
+    extinction: Floats
+    source: Ints
+    """By option, its number in the problem."""
+    base: Ints
+    """The problem's choice when every tip takes its cheapest option."""
+    fixed_loss: float
+    fixed_cost: int
+
+
+def build_core(problem: Problem, least: Ints, extra: Ints, *, every_tip: bool = False) -> Core:
+    """The core in which taxa start from the choice `least`, and option o costs extra[o] more (-1: barred).
+
+    With `every_tip`, taxa that have no decision to make stay in the tree.
+    """
+    tree, taxa = problem.tree, problem.taxa
+    nodes = len(tree.parent)
+    taxon = np.full(nodes, -1, dtype=np.int64)
+    taxon[tree.tips] = np.arange(len(tree.tips))
+    first, cost, extinction, source = _list_options(taxon, taxa.a, taxa.first, taxa.b, least, extra)
+    # `fold` reads only `parent`, so the user's tree needs no `left` and `right`, and may have any shape.
+    unused = np.empty(0, dtype=np.int64)
+    shape = tree.parent, unused, unused, problem.length, np.ones(nodes), taxon
+    whole = Core(*shape, first, cost, extinction, source, least, 0.0, 0)
+    return fold(whole, np.ones(len(cost), dtype=bool), every_tip)
+
+
+@kernel
+def _list_options(
+    taxon: Ints, a: Floats, first_option: Ints, b: Floats, least: Ints, extra: Ints
+) -> tuple[Ints, Ints, Floats, Ints]:
+    """Each tip's options, without those that cost no less than another and achieve no more."""
+    first = np.empty(len(taxon) + 1, dtype=np.int64)
+    cost = np.empty(len(a) + len(b), dtype=np.int64)
+    extinction = np.empty(len(cost))
+    source = np.empty(len(cost), dtype=np.int64)
+    count = 0
+    for node in range(len(taxon)):
+        first[node] = count
+        i = taxon[node]
+        if i < 0:
+            continue
+        cost[count], source[count] = 0, least[i]
+        extinction[count] = 1.0 - (a[i] if least[i] < 0 else b[least[i]])
+        for option in range(first_option[i], first_option[i + 1]):
+            if extra[option] >= 0 and 1.0 - b[option] < extinction[count]:
+                if extra[option] > cost[count]:
+                    count += 1
+                cost[count], extinction[count], source[count] = extra[option], 1.0 - b[option], option
+        count += 1
+    first[len(taxon)] = count
+    return first, cost[:count], extinction[:count], source[:count]
+
+
+@helper
+def _blank_core(tips: int, options: int, base: Ints) -> Core:
+    nodes = max(2 * tips - 1, 0)
+    links = np.full(4 * nodes, -1, dtype=np.int64)
+    return Core(
+        links[:nodes],
+        links[nodes : 2 * nodes],
+        links[2 * nodes : 3 * nodes],
+        np.zeros(nodes),
+        np.ones(nodes),
+        links[3 * nodes :],
+        np.zeros(nodes + 1, dtype=np.int64),
+        np.empty(options, dtype=np.int64),
+        np.empty(options),
+        np.empty(options, dtype=np.int64),
+        base.copy(),
+        0.0,
+        0,
+    )
+
+
+@helper
+def _join(new: Core, under: Ints, top: int, node: int) -> None:
+    """Make `node` the parent of `top` and the clade stacked under it, and put it in their place."""
+    other = under[top]
+    new.left[node], new.right[node] = other, top
+    new.parent[other] = new.parent[top] = node
+    new.first[node + 1] = new.first[node]
+    under[node] = under[other]
+
+
+@kernel
+def fold(core: Core, keep: Flags, every_tip: bool) -> Core:
+    """The core with only the kept options, of which each tip needs one. It has the same losses and costs.
+
+    A tip with one option is settled and folded away, as are nodes left with one child. A node with
+    more than two becomes a balanced tree of zero-length edges.
+    """
+    nodes = len(core.parent)
+    kept = np.zeros(nodes, dtype=np.int64)
+    fewest = 1 if every_tip else 2
+    tips = options = 0
+    for node in range(nodes):
+        for option in range(core.first[node], core.first[node + 1]):
+            kept[node] += keep[option]
+        if kept[node] >= fewest:
+            tips += 1
+            options += kept[node]
+    new = _blank_core(tips, options, core.base)
+
+    settled = np.ones(nodes)  # by old node: the product of Q over its settled children
+    stack = np.full(nodes, -1, dtype=np.int64)  # by old node: the latest new clade waiting to be joined
+    arrivals = np.zeros(nodes, dtype=np.int64)
+    under = np.full(len(new.parent), -1, dtype=np.int64)  # by new node: the clade below it on its stack
+    fixed_loss, lost_digits, fixed_cost = core.fixed_loss, 0.0, core.fixed_cost
+    made = 0
+    for node in range(nodes):
+        factor, top = settled[node], stack[node]
+        if core.taxon[node] >= 0:
+            cheapest = core.first[node]
+            while not keep[cheapest]:
+                cheapest += 1
+            new.base[core.taxon[node]] = core.source[cheapest]
+            fixed_cost += core.cost[cheapest]
+            if kept[node] < fewest:
+                factor = core.extinction[cheapest]
+            else:
+                top, slot = made, new.first[made]
+                for option in range(cheapest, core.first[node + 1]):
+                    if keep[option]:
+                        new.cost[slot] = core.cost[option] - core.cost[cheapest]
+                        new.extinction[slot], new.source[slot] = core.extinction[option], core.source[option]
+                        slot += 1
+                new.taxon[top], new.first[top + 1] = core.taxon[node], slot
+                made += 1
+        while top >= 0 and under[top] >= 0:
+            _join(new, under, top, made)
+            top, made = made, made + 1
+
+        parent = core.parent[node]
+        if top < 0:
+            # Kahan's summation: a million small terms must not blur the bound.
+            term = core.length[node] * factor - lost_digits
+            total = fixed_loss + term
+            lost_digits, fixed_loss = (total - fixed_loss) - term, total
+            if parent >= 0:
+                settled[parent] *= core.scale[node] * factor
+            continue
+        new.length[top] += core.length[node] * factor * new.scale[top]
+        new.scale[top] *= core.scale[node] * factor
+        if parent >= 0:
+            # Joining at each carry of a binary counter keeps a polytomy balanced.
+            under[top] = stack[parent]
+            arrivals[parent] += 1
+            carries = arrivals[parent]
+            while carries % 2 == 0:
+                _join(new, under, top, made)
+                top, made, carries = made, made + 1, carries // 2
+            stack[parent] = top
+    return Core(
+        new.parent, new.left, new.right, new.length, new.scale, new.taxon,
+        new.first, new.cost, new.extinction, new.source, new.base, fixed_loss, fixed_cost,
+    )  # fmt: skip
+
+
+@kernel
+def measure(core: Core, pick: Ints) -> tuple[int, float, Ints]:
+    """A pick's cost and loss, and the problem's choice that it stands for."""
+    nodes = len(core.parent)
+    choice = core.base.copy()
+    shown = np.empty(nodes)
+    below = np.empty(nodes)
+    cost = core.fixed_cost
+    for node in range(nodes):
+        if core.taxon[node] >= 0:
+            option = pick[node]
+            choice[core.taxon[node]] = core.source[option]
+            cost += core.cost[option]
+            product, loss = core.extinction[option], 0.0
+        else:
+            left, right = core.left[node], core.right[node]
+            product, loss = shown[left] * shown[right], below[left] + below[right]
+        shown[node] = core.scale[node] * product
+        below[node] = loss + core.length[node] * product
+    return cost, core.fixed_loss + (below[nodes - 1] if nodes else 0.0), choice
+
+
+@kernel
+def pick_for(core: Core, choice: Ints) -> Ints:
+    """The pick that follows `choice`, taking the cheapest option wherever the core lacks its own."""
+    pick = core.first[:-1].copy()
+    for node in range(len(pick)):
+        for option in range(core.first[node], core.first[node + 1]):
+            if core.source[option] == choice[core.taxon[node]]:
+                pick[node] = option
+    return pick
+
+
+def cheapest_pick(core: Core) -> Ints:
+    return core.first[:-1].copy()
+
+
+def dearest_pick(core: Core) -> Ints:
+    return core.first[1:] - 1

@@ -1,0 +1,164 @@
+"""Runs a method under its limits, and turns its outcome into a checked plan."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from napx_cli import jit, progress
+from napx_cli.errors import InputError
+from napx_cli.jit import Ints
+from napx_cli.model.money import MOST_UNITS
+from napx_cli.model.plan import Plan
+from napx_cli.model.problem import Problem
+from napx_cli.model.taxa import UNFUNDED, Taxa
+from napx_cli.solvers import greedy, pardi_goldman, published
+from napx_cli.solvers.core import build_core, dearest_pick, measure
+from napx_cli.solvers.job import Job, LimitReached, Outcome
+from napx_cli.solvers.napx import search
+from napx_cli.solvers.settings import SolverSettings
+
+METHODS: dict[str, Callable[[Job], Outcome]] = {
+    "napx": search.solve,
+    "published": published.solve,
+    "pardi-goldman": pardi_goldman.solve,
+    "greedy": greedy.solve,
+}
+TABLE_SHARE = 0.75
+"""Of the memory limit. The rest is for the tree and the program."""
+NOTHING = 1e-16
+"""A gain below this share of total PD cannot be seen in expected PD."""
+
+_patience = 3.0
+"""Seconds left for searching in plain Python before compiled code is worth its wait."""
+
+
+class Money(NamedTuple):
+    """Costs above the locks, and what is left of the budget, in steps of `unit`."""
+
+    extra: Ints
+    budget: int
+    unit: int
+
+
+def solver_money(taxa: Taxa, budget: Decimal, round_up: bool = False) -> Money:
+    """Exact, unless costs have so many digits that their sum passes 64 bits.
+
+    Then rounding down keeps every bound true, and rounding up keeps every plan affordable.
+    """
+    spare = min(taxa.whole_units(budget) - taxa.spend(taxa.least), int(taxa.units.sum()))
+    extra = taxa.units - np.append(taxa.units, 0)[taxa.least[taxa.owner]]
+    usable = np.flatnonzero(taxa.helps & ~taxa.locked_out[taxa.owner] & (extra <= spare))
+    costs = extra[usable]
+    unit = math.gcd(*costs.tolist()) or 1
+    unit *= int(costs.sum()) // unit // MOST_UNITS + 1
+    steps = np.full(len(extra), -1, dtype=np.int64)
+    steps[usable] = -(-costs // unit) if round_up else costs // unit
+    return Money(steps, min(spare // unit, MOST_UNITS), unit)
+
+
+def solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Plan | None = None) -> Plan:
+    """Solve for a budget that covers the locks. `like` is a plan for a similar problem, to start from."""
+    global _patience
+    jit.prepare(len(problem.names))
+    if settings.method == "napx" and not jit.active and jit.allowed():
+        if _patience > 0:
+            limit = min(settings.time_limit, _patience)
+            plan = _solve(problem, budget, replace(settings, time_limit=limit), like)
+            _patience -= plan.seconds
+            if plan.status != "time_limit" or limit == settings.time_limit:
+                return plan
+        jit.load()
+    return _solve(problem, budget, settings, like)
+
+
+def _solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Plan | None) -> Plan:
+    began, taxa = time.perf_counter(), problem.taxa
+
+    def attempt(round_up: bool) -> Outcome:
+        extra, spare, unit = solver_money(taxa, budget, round_up)
+        memory = int(TABLE_SHARE * settings.memory_limit)
+        job = Job(problem, extra, spare, settings.tolerance, began + settings.time_limit, memory)
+        if like is not None:
+            job.start, job.price = like.choice, like.price * unit
+        outcome = _supervised(job, settings.method)
+        return replace(outcome, price=outcome.price / unit)
+
+    outcome = attempt(round_up=False)
+    value = problem.value(outcome.choice)
+    bound = None if outcome.shortfall is None else value + outcome.shortfall
+    if taxa.cost(outcome.choice) > budget:
+        outcome = attempt(round_up=True)
+        value = problem.value(outcome.choice)
+        if bound is not None and bound - value > settings.tolerance * (bound - problem.baseline_pd):
+            outcome = replace(outcome, status="heuristic")
+    choice = without_idle(problem, outcome.choice)
+    if choice is not outcome.choice:
+        value = problem.value(choice)
+    if taxa.cost(choice) > budget:
+        raise AssertionError("a plan overspent its budget")
+    plan = Plan(
+        problem=problem,
+        choice=choice,
+        expected_pd=value,
+        budget=budget,
+        method=settings.method,
+        status=outcome.status,
+        epsilon={"greedy": None, "pardi-goldman": 0.0}.get(settings.method, settings.tolerance),
+        upper_bound=None if bound is None else max(bound, value),
+        parameters=outcome.parameters,
+        price=outcome.price,
+    )
+    return replace(plan, notices=_notices(plan), seconds=time.perf_counter() - began)
+
+
+def _supervised(job: Job, method: str) -> Outcome:
+    with progress.task("Solving") as task:
+
+        def tick() -> None:
+            job.stop[0] = time.perf_counter() > job.deadline
+            task.description = f"Solving: gap {job.gap:.1e}" if job.gap < 1 else "Solving"
+
+        try:
+            return progress.supervise(lambda: METHODS[method](job), tick)
+        except LimitReached as limit:
+            raise InputError(
+                f"--method {method}: its tables would pass --{limit.status.replace('_', '-')} on this problem. "
+                "Leave out --method: the default needs no such tables, and proves its own bound."
+            ) from None
+        finally:
+            job.stop[0] = True
+
+
+def without_idle(problem: Problem, choice: Ints) -> Ints:
+    """The choice without the spending that adds nothing."""
+    taxa = problem.taxa
+    survival = taxa.survival(choice)
+    gain = problem.ed2(survival) * (survival - taxa.survival(taxa.least))
+    suspects = (choice != taxa.least) & (gain <= NOTHING * problem.total_pd)
+    if not suspects.any():
+        return choice
+    extra = np.full(len(taxa.b), -1, dtype=np.int64)
+    extra[choice[suspects & (choice != UNFUNDED)]] = 1
+    core = build_core(problem, np.where(suspects, taxa.least, choice), extra)
+    pick = greedy.drop_idle(greedy.forest_of([core]), dearest_pick(core), NOTHING * problem.total_pd)
+    return measure(core, pick)[2]
+
+
+def _notices(plan: Plan) -> tuple[str, ...]:
+    if plan.status in ("time_limit", "memory_limit"):
+        flag = "--" + plan.status.replace("_", "-")
+        proof = "" if plan.gap is None else f", and gives up at most {100 * plan.gap:.3g}% of the best gain"
+        return (f"The solver stopped at {flag}. The plan is the best found so far{proof}. Raise {flag} to go on.",)
+    if plan.method == "published":
+        return (
+            "The published method's ε applies to the whole of expected PD, so its bound says little about "
+            "the gain from funding. The default method proves much more.",
+        )
+    if plan.status == "heuristic" and plan.upper_bound is not None:
+        return ("The costs have too many digits to prove this plan within ε. Round them to fewer decimals.",)
+    return ()

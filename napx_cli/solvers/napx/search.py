@@ -1,0 +1,180 @@
+"""Prices the budget, then fills the tables in a widening window until plan and bound meet."""
+
+import math
+
+import numpy as np
+
+from napx_cli.jit import Floats, Ints
+from napx_cli.model.plan import Status
+from napx_cli.solvers import greedy
+from napx_cli.solvers.core import Core, cheapest_pick, dearest_pick, fold, measure, pick_for
+from napx_cli.solvers.job import Job, LimitReached, Outcome
+from napx_cli.solvers.napx import envelopes, tables
+from napx_cli.solvers.napx.price import Bracket, Point
+from napx_cli.solvers.napx.screen import find_ranges, screen
+
+ROUNDING = 1e-13
+"""Losses that differ by less than this share of the loss at stake are equal to rounding."""
+FIRST_OPTIONS = 8
+WIDENING = 1.6
+FIRST_CAP = 1024
+
+
+def solve(job: Job) -> Outcome:
+    return Search(job, job.core()).run()
+
+
+class Search:
+    """At every moment `choice` fits the budget and loses `loss`, and no plan loses less than `bound`."""
+
+    def __init__(self, job: Job, core: Core) -> None:
+        self.job = job
+        # A large constant would only cost digits.
+        self.core = core._replace(fixed_loss=0.0)
+        _, self.first_loss, self.choice = measure(self.core, cheapest_pick(core))
+        self.loss = self.first_loss
+        self.bound = 0.0
+        self.noise = ROUNDING * self.first_loss
+        self.price = 0.0
+        self.cap = FIRST_CAP
+        self.room = 16 * FIRST_CAP
+
+    @property
+    def tolerance(self) -> float:
+        return max(self.job.epsilon * (self.first_loss - self.loss), 4 * self.noise)
+
+    @property
+    def is_proved(self) -> bool:
+        return self.loss - self.bound <= self.tolerance
+
+    def run(self) -> Outcome:
+        status: Status = "proved"
+        try:
+            self._find_price()
+            if not self.is_proved:
+                self._close_gap()
+        except LimitReached as limit:
+            if not self.is_proved:
+                status = limit.status
+        shortfall = float(self.loss - self.bound)
+        return Outcome(self.choice, status, shortfall if shortfall > 4 * self.noise else 0.0, self.price)
+
+    def _offer(self, core: Core, pick: Ints) -> Point:
+        """Score a pick afresh, and keep it if it is the best so far."""
+        cost, loss, choice = measure(core, pick)
+        if cost <= self.job.budget and loss < self.loss:
+            self.loss, self.choice = loss, choice
+        return Point(int(cost), float(loss))
+
+    def _top_up(self, core: Core, choice: Ints) -> None:
+        """Offer a choice with its leftover money spent greedily."""
+        pick = pick_for(core, choice)
+        left_over = self.job.budget - int(measure(core, pick)[0])
+        self._offer(core, greedy.fill(greedy.forest_of([core]), pick, left_over, self.job.stop))
+
+    def _raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+        if self.first_loss > self.bound:
+            self.job.gap = (self.loss - self.bound) / (self.first_loss - self.bound)
+
+    def _find_price(self) -> None:
+        """Move the price to the peak of the bound, folding away tips that the bracket has settled."""
+        job, core = self.job, self.core
+        everything = self._offer(core, dearest_pick(core))
+        self._raise_bound(everything.loss)
+        if self.is_proved:
+            return
+        bracket = Bracket(job.budget, Point(0, self.first_loss), everything)
+        hints = [job.price * factor for factor in (1.02, 0.98)]
+        try:
+            while len(core.parent):
+                hint = hints.pop() if hints else 0.0
+                self.price = hint if bracket.low < hint < bracket.high else bracket.next_price()
+                ranges = find_ranges(core)
+                best = self._offer(core, envelopes.best_priced_pick(job, core, ranges, self.price * core.cost))
+                self._raise_bound(bracket.bound(self.price, best))
+                held = best in (bracket.within, bracket.over) and self.price != hint
+                if held or bracket.is_peak(self.price, best, self.noise):
+                    break
+                job.check_time()
+                bracket.narrow(self.price, best)
+                core = fold(core, screen(core, ranges, bracket.low, bracket.high, self.noise), False)
+        finally:
+            self._top_up(self.core, self.choice)
+            if job.start is not None:
+                self._top_up(self.core, job.start)
+
+    def _narrowed(self) -> Core:
+        """The core without options that only plans worse than ours can use."""
+        core, margin = self.core, self.loss - self.bound + self.noise
+        while True:
+            self.job.check_time()
+            before = len(core.parent)
+            core = fold(core, screen(core, find_ranges(core), self.price, self.price, margin), False)
+            if not 0 < len(core.parent) < 0.7 * before:
+                return core
+
+    def _close_gap(self) -> None:
+        core = self._narrowed()
+        if not len(core.parent):
+            self._offer(core, cheapest_pick(core))
+            self._raise_bound(self.loss)
+            return
+        least, outside = envelopes.priced_outside(self.job, core, find_ranges(core), self.price)
+        excess = envelopes.least_priced_loss(core, outside, self.price) - least
+        floor = least + core.fixed_loss + self.price * (core.fixed_cost - self.job.budget)
+        window = _first_window(excess, self.loss - floor, self.noise)
+        while not self.is_proved:
+            self.job.check_time()
+            window = min(window, self.loss - floor - 0.99 * self.tolerance)
+            slack = max(min(window, self.tolerance), self.noise) / 2
+            before = self.loss
+            found = self._fill(fold(core, excess <= window + self.noise, False), window, slack)
+            if self.loss < before:
+                self._top_up(core, self.choice)
+            if found is not None:
+                self._raise_bound(min(found - slack, floor + window))
+                window *= WIDENING
+
+    def _fill(self, core: Core, window: float, slack: float) -> float | None:
+        """One round. If the best plan lies in the window, returns a loss within `slack` of its own.
+
+        Returns infinity if no plan lies there, and None if the round must be run again with more room.
+        """
+        job = self.job
+        budget = job.budget - int(core.fixed_cost)
+        if budget < 0:
+            return math.inf
+        if not len(core.parent):
+            return self._offer(core, cheapest_pick(core)).loss
+        ranges = find_ranges(core)
+        least, outside = envelopes.priced_outside(job, core, ranges, self.price)
+        grain = slack / max(len(core.parent) // 2, 1)
+        spare = job.memory - envelopes.BYTES_PER_LINE * len(outside.value)
+        most_cap = spare // 4 // (tables.OFFERS_PER_ENTRY * tables.BYTES_PER_OFFER)
+        most_room = spare * 3 // 4 // tables.BYTES_PER_ENTRY
+        if most_cap < 2:
+            raise LimitReached("memory_limit")
+        self.cap, self.room = min(self.cap, most_cap), min(self.room, most_room)
+        rules = tables.Round(self.price, budget, least, window + slack + self.noise, grain, self.cap)
+        ending, origin, start, size = tables.fill_tables(core, ranges, outside, rules, self.room, job.stop)
+        found = math.inf
+        if size[-1] > 0:
+            found = self._offer(core, envelopes.trace_back(core, origin, start, size)).loss
+        if ending == tables.COMPLETE:
+            return found
+        job.check_time()
+        if ending == tables.CAPPED and self.cap < most_cap:
+            self.cap *= 4
+        elif ending == tables.NO_ROOM and self.room < most_room:
+            self.room *= 8
+        else:
+            raise LimitReached("memory_limit")
+        return None
+
+
+def _first_window(excess: Floats, gap: float, noise: float) -> float:
+    """Wide enough to open a few decisions."""
+    positive = np.sort(excess[excess > noise])
+    opening = float(positive[:FIRST_OPTIONS][-1]) if len(positive) else gap
+    return max(opening, 3e-4 * gap)
