@@ -1,0 +1,93 @@
+"""A table as a grid of text, from a delimited file or a workbook."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from napx_cli.errors import InputError, counted, quoted
+from napx_cli.inputs import delimited
+from napx_cli.inputs.grid import Grid
+from napx_cli.inputs.headers import HEADER_ROWS, find_header
+from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.source import ZIP_MAGIC, Source
+from napx_cli.inputs.tree_files import SWAPPED, tree_format
+
+
+@dataclass(frozen=True)
+class Sheet:
+    source: Source
+    format: str
+    is_workbook: bool
+    header: list[str]
+    cells: pd.DataFrame
+    """The rows of data, indexed by line number. Columns count from 0."""
+    notices: list[str]
+    problems: list[str]
+
+    @property
+    def lines(self) -> list[int]:
+        return self.cells.index.tolist()
+
+    def column(self, number: int) -> list[str]:
+        return self.cells[number].tolist()
+
+    def place(self, line: int, column: int | None = None) -> str:
+        where = f"{self.source.name}, {'row' if self.is_workbook else 'line'} {line}"
+        return where if column is None else f"{where}, column {quoted(self.header[column])}"
+
+
+def read_sheet(source: Source, settings: InputSettings) -> Sheet:
+    is_workbook = source.head.startswith(ZIP_MAGIC)
+    if is_workbook:
+        from napx_cli.inputs import workbooks
+
+        grid = workbooks.read_grid(source, settings)
+    elif tree_format(source) and _is_tree(source.opening()):
+        raise InputError(f"{source.name}: this looks like a tree, not a table. {SWAPPED}")
+    elif settings.sheet is not None:
+        raise InputError(f"{source.name}: this is not a workbook, so it has no sheets. Leave out --sheet.")
+    else:
+        grid = delimited.read_grid(source, settings)
+    if not grid.lengths:
+        raise InputError(f"{source.name}: the table has no rows. Check that it was saved whole.")
+    return _under_header(source, grid, settings, is_workbook)
+
+
+def _is_tree(text: str) -> bool:
+    """A table's title may start with a bracket too."""
+    first_line = text.lstrip().partition("\n")[0]
+    return first_line[:1] not in "([" or first_line.endswith(";") or ":" in first_line or len(first_line) < 3
+
+
+def _under_header(source: Source, grid: Grid, settings: InputSettings, is_workbook: bool) -> Sheet:
+    """Find the header, and check the rows below against it."""
+    cells, notices, problems = grid.cells, [], []
+    if settings.no_header:
+        start, header = 0, [str(number + 1) for number in range(grid.lengths[0])]
+    else:
+        top = cells.head(HEADER_ROWS).to_numpy().tolist()
+        start = find_header(top, settings)[0] + 1
+        header = top[start - 1][: grid.lengths[start - 1]]
+        if start > 1:
+            notices.append(f"{source.name}: {counted(start - 1, 'row')} above the header on line {cells.index[start - 1]} ignored.")
+    cells, lengths, filled = cells.iloc[start:], grid.lengths[start:], grid.filled[start:]
+    if set(lengths) == {len(header) + 1} and max(filled) > len(header) and not settings.no_header:
+        header = ["", *header]  # R's write.table gives its row names no header
+    # A cell under no header is a note in a workbook. In text it means that a value was split in two.
+    named = len(header) if settings.no_header else max(i + 1 for i, text in enumerate(header) if text.strip())
+    lines = cells.index.tolist()
+    for line, count in zip(lines, filled, strict=True):
+        if count > len(header) and not is_workbook:
+            problems.append(
+                f"{source.name}, line {line}: there are {count} values where the table has {len(header)} columns, "
+                f"the last being {quoted(str(cells.at[line, count - 1]))}. Put quotes around any value that holds "
+                "the separator."
+            )
+    if short := [line for line, count in zip(lines, lengths, strict=True) if count < named]:
+        if short[-1] == lines[-1] and grid.may_be_cut:
+            problems.append(f"{source.name}, line {lines[-1]}: the file ends in mid-row. Complete it, or copy it again.")
+        notices.append(
+            f"{source.name}: {counted(len(short), 'row')} shorter than the header, first on line {short[0]}. "
+            "The missing cells count as empty."
+        )
+    return Sheet(source, grid.format, is_workbook, header, cells, notices, problems)

@@ -1,0 +1,136 @@
+"""Splits Newick and NEXUS text into statements, without parsing them."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from napx_cli.errors import InputError
+from napx_cli.inputs import source as limits
+from napx_cli.inputs.source import Source
+
+HIDDEN = "\0"
+"""Stands for each character of a comment or a quotation. Input never holds it."""
+
+_SPECIAL = re.compile(r"""[;\['"]""")
+_BRACKET = re.compile(r"[\[\]]")
+_QUOTATION = {mark: re.compile(f"{mark}[^{mark}]*(?:{mark}{mark}[^{mark}]*)*{mark}(?!{mark})") for mark in "'\""}
+_BEFORE_QUOTATION = frozenset("(),:;=]* \t\n")
+
+
+class Statement(NamedTuple):
+    """The text up to a semicolon, and where it starts."""
+
+    file: str
+    text: str
+    line: int = 1
+    column: int = 1
+    is_closed: bool = True
+
+    def place(self, offset: int) -> str:
+        line = self.line + self.text.count("\n", 0, offset)
+        newline = self.text.rfind("\n", 0, offset)
+        return f"line {line}, column {offset - newline if newline >= 0 else self.column + offset}"
+
+    def problem(self, offset: int, message: str) -> str:
+        return f"{self.file}, {self.place(offset)}: {message}"
+
+    def error(self, offset: int, message: str) -> InputError:
+        return InputError(self.problem(offset, message))
+
+
+def _spans(text: str, start: int = 0) -> Iterator[tuple[int, int]]:
+    """The start and end of each semicolon, comment and quotation. One left open ends at -1.
+
+    A quotation opens only at the start of a word, so the apostrophe of Darwin's_finch is a letter.
+    """
+    position = start
+    while found := _SPECIAL.search(text, position):
+        begin, position = found.span()
+        mark = found.group()
+        if mark == "[":
+            depth = 1
+            while depth and (bracket := _BRACKET.search(text, position)):
+                depth, position = depth + (1 if bracket.group() == "[" else -1), bracket.end()
+            position = -1 if depth else position
+        elif mark != ";":
+            if begin > start and text[begin - 1] not in _BEFORE_QUOTATION:
+                continue
+            quotation = _QUOTATION[mark].match(text, begin)
+            position = quotation.end() if quotation else -1
+        yield begin, position
+        if position < 0:
+            return
+
+
+def statements(source: Source) -> Iterator[Statement]:
+    """Holds about one statement in memory at a time."""
+    chunks = source.chunks(limits.MOST_FILE)
+    buffer, start, line, column, exhausted = "", 0, 1, 1, False
+    while True:
+        end = next((begin for begin, _ in _spans(buffer, start) if buffer[begin] == ";"), None)
+        if (len(buffer) if end is None else end) - start > limits.MOST_TEXT:
+            raise source.too_large(f"the statement that starts on line {line}", limits.MOST_TEXT)
+        if end is None and not exhausted:
+            # Each search starts the statement again, so quadruple the text between searches.
+            pieces, size = [buffer[start:]], len(buffer) - start
+            while not exhausted and size <= min(4 * len(pieces[0]), limits.MOST_TEXT):
+                chunk = next(chunks, None)
+                exhausted = chunk is None
+                pieces.append(chunk or "")
+                size += len(pieces[-1])
+            buffer, start = "".join(pieces), 0
+            del pieces
+            continue
+        text = source.repaired(buffer[start:end])
+        yield Statement(source.name, text, line, column, end is not None)
+        if end is None:
+            return
+        line += text.count("\n")
+        column = len(text) - text.rfind("\n") + 1 if "\n" in text else column + len(text) + 1
+        start = end + 1
+
+
+class Masked(NamedTuple):
+    """A statement with its comments and quotations hidden, so that all punctuation left is syntax."""
+
+    text: str
+    """As long as the original. A quotation keeps its opening mark."""
+    quotations: dict[int, str]
+    """By offset, with their marks."""
+
+    def word(self, start: int, end: int) -> str:
+        """The label between two offsets, unquoted and without comments. Line breaks inside it remain."""
+        piece = self.text[start:end]
+        if "'" not in piece and '"' not in piece:
+            return piece.replace(HIDDEN, "").strip()
+        word = "".join(self.quotations.get(at, letter) for at, letter in enumerate(piece, start) if letter != HIDDEN)
+        word = word.strip()
+        if word[0] in _QUOTATION and _QUOTATION[word[0]].fullmatch(word):
+            return word[1:-1].replace(word[0] * 2, word[0])
+        return word
+
+
+def masked(statement: Statement) -> Masked:
+    text, pieces, quotations, position = statement.text, [], {}, 0
+    for begin, end in _spans(text):
+        is_comment = text[begin] == "["
+        if end < 0:
+            what = "comment" if is_comment else "quoted name"
+            raise statement.error(
+                begin, f"the {what} {text[begin : begin + 20]!r} is never closed. Close it, or copy the file again."
+            )
+        if not is_comment:
+            quotations[begin] = text[begin:end]
+        pieces += [text[position:begin], HIDDEN if is_comment else text[begin], HIDDEN * (end - begin - 1)]
+        position = end
+    return Masked("".join([*pieces, text[position:]]), quotations)
+
+
+def first_word_at(text: str) -> int:
+    """The offset after any leading spaces and whole comments."""
+    position = 0
+    for begin, end in _spans(text):
+        if text[begin] != "[" or end < 0 or text[position:begin].strip():
+            break
+        position = end
+    return len(text) - len(text[position:].lstrip())

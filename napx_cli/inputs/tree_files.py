@@ -1,0 +1,139 @@
+"""Finds the trees in a Newick or NEXUS file, and leaves them as text."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from napx_cli.errors import InputError, quoted
+from napx_cli.inputs.source import ZIP_MAGIC, Source
+from napx_cli.inputs.statements import Statement, first_word_at, masked, statements
+
+MOST_STATEMENTS = 1_000_000
+SWAPPED = "The tree comes first and the table second: were they swapped?"
+
+_NEXUS = re.compile(r"#nexus|begin\s+(taxa|trees)\s*;", re.IGNORECASE)
+# PHYLIP and PAML put a line of counts above the tree.
+_COUNTS = re.compile(r"\d+([ \t]+\d+)?\s+(?=[(\[])")
+_ONE_TIP = re.compile(r"[^\n,;\t]+:[\d.eE+-]+\s*;")
+_ALIGNMENT = re.compile(r">|CLUSTAL|# STOCKHOLM|\d+[ \t]+\d+[ \t\w]*\n")
+_WORD = re.compile(r"[^\s\0][^\s]*")
+
+
+class TreeText(NamedTuple):
+    """One tree, ready to be parsed or sent to a worker."""
+
+    statement: Statement
+    start: int
+    """The offset of the tree in its statement; for NEXUS, of the `tree` keyword."""
+    is_nexus: bool = False
+    translation: Mapping[str, str] | None = None
+    taxon_labels: tuple[str, ...] = ()
+
+
+def tree_format(source: Source) -> str | None:
+    """NEXUS, Newick, or None if the text starts as neither does."""
+    text = source.opening()
+    text = text[first_word_at(text) :]
+    if _NEXUS.match(text):
+        return "NEXUS"
+    return "Newick" if text[:1] in "([" or _COUNTS.match(text) or _ONE_TIP.match(text) else None
+
+
+def tree_texts(source: Source) -> Iterator[TreeText]:
+    """Every tree of the file, of which there is at least one."""
+    if source.head.startswith(ZIP_MAGIC) and b"xl/" in source.head:
+        raise InputError(f"{source.name}: this is a workbook, not a tree. {SWAPPED}")
+    kind = tree_format(source)
+    if kind is None:
+        raise _not_a_tree(source)
+    found = False
+    for tree in _nexus_trees(source) if kind == "NEXUS" else _newick_trees(source):
+        found = True
+        yield tree
+    if not found:
+        raise InputError(f"{source.name}: this {kind} file holds no tree. Give the file that has the tree.")
+
+
+def _not_a_tree(source: Source) -> InputError:
+    text = source.opening().lstrip()
+    if _ALIGNMENT.match(text):
+        return _alignment(source)
+    if text.startswith(("<", "{")):
+        return InputError(f"{source.name}: this is XML or JSON. Export the tree as Newick or NEXUS.")
+    lines = text.splitlines()[:20]
+    if len(lines) > 1 and any(sum(mark in line for line in lines) > len(lines) / 2 for mark in ",;\t"):
+        return InputError(f"{source.name}: this looks like a table, not a tree. {SWAPPED}")
+    return InputError(
+        f"{source.name}: {quoted(lines[0][:40])} does not start a tree. "
+        "Give a Newick file, which starts with '(', or a NEXUS file, which starts with #NEXUS."
+    )
+
+
+def _alignment(source: Source) -> InputError:
+    return InputError(
+        f"{source.name}: this is a sequence alignment, not a tree. Give the tree that was inferred from it."
+    )
+
+
+def _commands(source: Source) -> Iterator[tuple[Statement, int]]:
+    """The statements that are not blank, each with the offset of its first word."""
+    for count, statement in enumerate(statements(source)):
+        if count > MOST_STATEMENTS:
+            raise InputError(
+                f"{source.name}: the file passes the limit of {MOST_STATEMENTS:,} trees or statements. "
+                "Take a smaller sample."
+            )
+        start = first_word_at(statement.text)
+        if start < len(statement.text):
+            yield statement, start
+
+
+def _newick_trees(source: Source) -> Iterator[TreeText]:
+    for statement, start in _commands(source):
+        counts = _COUNTS.match(statement.text, start)
+        yield TreeText(statement, counts.end() if counts else start)
+
+
+def _nexus_trees(source: Source) -> Iterator[TreeText]:
+    block, has_matrix, has_tree = "", False, False
+    translation: dict[str, str] | None = None
+    labels: tuple[str, ...] = ()
+    for statement, start in _commands(source):
+        if statement.text[start : start + 6].lower() == "#nexus":
+            start += 6 + first_word_at(statement.text[start + 6 :])
+        keyword = re.split(r"[^a-z]", statement.text[start : start + 12].lower())[0]
+        after = start + len(keyword)
+        if keyword == "begin":
+            block, translation = masked(statement).word(after, len(statement.text)).lower(), None
+        elif keyword in ("tree", "utree") and block == "trees":
+            has_tree = True
+            yield TreeText(statement, start, True, translation, labels)
+        elif keyword == "translate" and block == "trees":
+            translation = _translation(statement, after)
+        elif keyword == "taxlabels":
+            mask = masked(statement)
+            labels = tuple(mask.word(*word.span()) for word in _WORD.finditer(mask.text, after))
+        elif keyword == "matrix" and block in ("data", "characters"):
+            has_matrix = True
+        elif not statement.is_closed:
+            masked(statement)  # Names the quotation or comment that swallowed the rest of the file.
+    if has_matrix and not has_tree:
+        raise _alignment(source)
+
+
+def _translation(statement: Statement, start: int) -> dict[str, str]:
+    mask = masked(statement)
+    table: dict[str, str] = {}
+    for entry in re.compile(r"[^,]+").finditer(mask.text, start):
+        key = _WORD.search(mask.text, *entry.span())
+        if key is None:
+            continue
+        number, name = mask.word(*key.span()), mask.word(key.end(), entry.end())
+        if number in table or not name or "\n" in name:
+            raise statement.error(
+                key.start(),
+                f"the TRANSLATE entry for {quoted(number)} is repeated or is not one name. "
+                "Give each key once, with its name and then a comma.",
+            )
+        table[number] = name
+    return table

@@ -1,0 +1,154 @@
+"""Turns a parsed tree into a `Tree`: names, lengths and rooting, each checked."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from napx_cli.errors import InputError, counted, examples, quoted
+from napx_cli.inputs import newick
+from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.source import Source
+from napx_cli.inputs.statements import masked
+from napx_cli.inputs.tree_files import TreeText, tree_format, tree_texts
+from napx_cli.model.tree import Tree
+
+LONGEST = 1e100
+
+
+@dataclass(frozen=True)
+class TreeFile:
+    source: Source
+    format: str | None
+    count: int
+    tree: Tree
+    notices: list[str]
+
+
+def read_tree_file(source: Source, settings: InputSettings) -> TreeFile:
+    """Parse the chosen tree, and count the others."""
+    wanted, chosen, count = settings.tree_index or 1, None, 0
+    for count, text in enumerate(tree_texts(source), 1):
+        if count == wanted:
+            chosen = text
+        elif not text.statement.is_closed and settings.tree_index is None:
+            _refuse_cut_off(text, count)
+    if chosen is None:
+        raise InputError(
+            f"{source.name}: there is no tree {wanted}, as the file holds {counted(count, 'tree')}. "
+            f"Give --tree-index from 1 to {count}."
+        )
+    tree, notices = read_tree(chosen, settings)
+    if count > 1 and settings.tree_index is None:
+        notices.append(
+            f"{source.name} holds {count:,} trees, and the first is used. "
+            "Choose another with --tree-index, or plan across them all with `napx batch`."
+        )
+    return TreeFile(source, tree_format(source), count, tree, notices + source.encoding_notices(tree.names))
+
+
+def _refuse_cut_off(last: TreeText, number: int) -> None:
+    text = masked(last.statement).text
+    if not 0 < text.count("(") == text.count(")"):
+        raise last.statement.error(
+            last.start,
+            f"the file ends with {quoted(last.statement.text[last.start :][:20])}, so tree {number} is cut off or "
+            "is no tree. Copy the file again, or choose a whole tree with --tree-index.",
+        )
+
+
+def read_tree(text: TreeText, settings: InputSettings) -> tuple[Tree, list[str]]:
+    """The tree and its notices. Raises one error with every problem found."""
+    return _Builder(text, settings).build()
+
+
+class _Builder:
+    def __init__(self, text: TreeText, settings: InputSettings) -> None:
+        self.text, self.settings = text, settings
+        self.parsed = newick.parse(text)
+        self.file = text.statement.file
+        self.problems: list[str] = []
+        self.notices: list[str] = []
+
+    def build(self) -> tuple[Tree, list[str]]:
+        parent, labels = self.parsed.parent, self.parsed.labels
+        children = np.bincount(parent[:-1], minlength=len(parent))
+        tips = np.flatnonzero(children == 0)
+        inner = {node: labels[node].replace("\n", "") for node in np.flatnonzero(children).tolist() if labels[node]}
+        tree = self._with_lengths(Tree(parent, self.parsed.length, tips, self._names(tips.tolist()), inner))
+        if self.problems:
+            raise InputError(*self.problems)
+        if self.parsed.rooting == "U" or (self.parsed.rooting is None and children[-1] == 3):
+            sign = "is marked as unrooted" if self.parsed.rooting else "has three branches at its root"
+            self.notices.append(
+                f"The tree {sign}, and is rooted as written. PD depends on the root, so root it first if that is wrong."
+            )
+        if not self.text.statement.is_closed:
+            self.notices.append(f"{self.file} has no final semicolon. Its brackets pair up, so it was read as whole.")
+        return tree, self.notices
+
+    def _report(self, nodes: list[int], fault: str, remedy: str) -> None:
+        """One problem for all the nodes that share a fault, placed at the first."""
+        if not nodes:
+            return
+        statement, offsets = self.text.statement, self.parsed.offsets
+        others = "; ".join(statement.place(offsets[node]) for node in nodes[1:4])
+        more = f" There are {len(nodes):,} such places; next: {others}." if others else ""
+        self.problems.append(statement.problem(offsets[nodes[0]], f"{fault}.{more} {remedy}"))
+
+    def _names(self, tips: list[int]) -> list[str]:
+        names = [self.parsed.labels[tip] for tip in tips]
+        if wrapped := [name.replace("\n", "") for name in names if "\n" in name]:
+            names = [name.replace("\n", "") for name in names]
+            self.notices.append(f"{self.file}: a line break inside a name was removed, giving {examples(wrapped)}.")
+        if self.text.translation or self.text.taxon_labels:
+            names = self._translated(tips, names)
+        unnamed = [tip for tip, name in zip(tips, names, strict=True) if not name.strip()]
+        self._report(unnamed, "a tip has no name", "Name it, or remove the stray comma or brackets.")
+        if len(set(names)) < len(names):
+            repeated = [name for name, count in Counter(names).items() if count > 1 and name.strip()]
+            seen: dict[str, int] = {}
+            copies = [tip for tip, name in zip(tips, names, strict=True) if name.strip() and seen.setdefault(name, tip) != tip]
+            self._report(copies, f"duplicate tips named {examples(repeated)}", "Give each tip its own name.")
+        return names
+
+    def _translated(self, tips: list[int], keys: list[str]) -> list[str]:
+        """NEXUS names a tip by its TRANSLATE key, its own name, or its number in TAXLABELS."""
+        labels = self.text.taxon_labels
+        translation = self.text.translation or {}
+        table = {name: name for name in (*labels, *translation.values())} | dict(translation)
+        if not translation and not table.keys() >= set(keys):
+            table = {str(number): name for number, name in enumerate(labels, 1)} | table
+        unknown = [(tip, key) for tip, key in zip(tips, keys, strict=True) if key not in table and key.isdigit()]
+        if unknown:
+            fault = f"the tip {quoted(unknown[0][1])} is not in the {'TRANSLATE' if translation else 'TAXLABELS'} list"
+            self._report([tip for tip, _ in unknown], fault, "Add it there, or export the tree again.")
+        return [table.get(key, key) for key in keys]
+
+    def _with_lengths(self, tree: Tree) -> Tree:
+        length, settings = tree.length.copy(), self.settings
+        if not settings.root_edge or np.isnan(length[-1]):
+            if length[-1] > 0:
+                self.notices.append(f"The root's own length, {length[-1]:g}, is ignored. --root-edge counts it.")
+            length[-1] = 0.0
+        missing = np.flatnonzero(np.isnan(length))
+        length[missing] = settings.default_length or 0.0
+        if settings.default_length is None:
+            remedy = "Use a tree with branch lengths, or fill them in with --default-length 1."
+            self._report(missing.tolist(), f"{self._edge(missing.tolist())} has no length", remedy)
+        elif len(missing):
+            self.notices.append(f"{counted(len(missing), 'edge')} had no length, and got {settings.default_length:g}.")
+
+        huge = np.flatnonzero(np.abs(length) > LONGEST).tolist()
+        self._report(huge, f"{self._edge(huge)} is longer than {LONGEST:g}", "Correct it, or rescale the tree.")
+        if not huge and (length < 0).any():
+            depth = tree.sum_from_root(np.maximum(length, 0)).max()
+            if serious := np.flatnonzero((length < 0) & (-length >= 1e-8 * depth)).tolist():
+                fault = f"{self._edge(serious)} has the negative length {length[serious[0]]:g}"
+                self._report(serious, fault, "Set such lengths to 0, or summarise the trees another way.")
+            self.notices.append(f"{counted(int((length < 0).sum()), 'tiny negative length')} became 0.")
+        return replace(tree, length=np.maximum(length, 0.0) + 0.0)
+
+    def _edge(self, nodes: list[int]) -> str:
+        label = self.parsed.labels[nodes[0]] if nodes else ""
+        return f"the edge above {quoted((self.text.translation or {}).get(label, label))}" if label else "an edge"
