@@ -1,7 +1,6 @@
 """The public functions."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from decimal import Decimal
 
 from napx_cli.inputs import lists, numbers
@@ -79,12 +78,7 @@ def solve(
 def score(problem: Problem, funded: Iterable[str] | Mapping[str, str | None]) -> Plan:
     """The plan that funds these taxa, whatever the locks. A mapping gives each taxon's funding level."""
     levels = funded.items() if isinstance(funded, Mapping) else ((name, None) for name in _names(funded))
-    return score_entries(problem, [lists.Entry("the plan", name, option) for name, option in levels])
-
-
-def score_entries(problem: Problem, entries: list[lists.Entry]) -> Plan:
-    choice, notices = lists.choice_for(problem, entries)
-    return replace(Plan.given(problem, choice), notices=tuple(notices))
+    return lists.given_plan(problem, [lists.Entry("the plan", name, option) for name, option in levels])
 
 
 def _names(names: Iterable[str]) -> tuple[str, ...]:

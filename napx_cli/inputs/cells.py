@@ -88,7 +88,9 @@ class Cells:
         self.faults.append((self.lines[index], f"{self.sheet.place(self.lines[index], column)}: {message}"))
         self.faulty.add(index)
 
-    def values(self, role: str, parse: Callable[[str], T], parse_default: Callable[[str], T] | None = None) -> list[T | None]:
+    def values(
+        self, role: str, parse: Callable[[str], T], parse_default: Callable[[str], T] | None = None
+    ) -> list[T | None]:
         """By row, the value, or else the role's default. None where there is neither, or a fault."""
         default = self.settings.defaults.get(role)
         filler = None if default is None else flag_value(f"--default {role}", default, parse_default or parse)
@@ -101,7 +103,9 @@ class Cells:
                     known[key] = filler if numbers.is_empty(text) else parse(text)
                 values.append(known[key])
             except BadValue as fault:
-                hint = " Its formula has no saved result: open the workbook and save it." * (text[0] == "=" and self.sheet.is_workbook)
+                hint = " Its formula has no saved result: open the workbook and save it." * (
+                    text[0] == "=" and self.sheet.is_workbook
+                )
                 self.fault(index, role, f"{quoted(text)} {fault}{hint}")
                 values.append(None)
         return values
@@ -114,7 +118,11 @@ class Cells:
                 signs.setdefault(sign, index)
         if len(signs) > 1:
             self.fault(max(signs.values()), role, f"the column mixes {' and '.join(signs)}. Use one currency.")
-        return self.values(role, lambda text: quantity(text, mark), lambda text: quantity(text, numbers.only_mark(text) or (None if COMMA in text else POINT)))
+        return self.values(
+            role,
+            lambda text: quantity(text, mark),
+            lambda text: quantity(text, numbers.only_mark(text) or (None if COMMA in text else POINT)),
+        )
 
     def _marked(self, role: str) -> Iterable[str]:
         """The whole column's typed cells that hold a point or a comma, matched to a tip or not."""
@@ -133,6 +141,8 @@ class Cells:
             # Dollars and pounds are not written with three decimals after a comma.
             return POINT if any(sign in ("$", "US$", "£") and COMMA in digits for sign, digits in cells) else None
         # 1.234 is a decimal, unless the file looks as if it came from a country that writes 1,5.
-        others = [text for other in ("a", "b", "extinction", "success") if other in self.roles for text in self._marked(other)]
+        others = [
+            text for other in ("a", "b", "extinction", "success") if other in self.roles for text in self._marked(other)
+        ]
         continental = any(COMMA in text for text in others) or (not others and "semicolon" in self.sheet.format)
         return None if continental or any(sign for sign, _ in cells) else POINT

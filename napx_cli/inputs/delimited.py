@@ -69,7 +69,9 @@ def _fit(text: str, separator: str, settings: InputSettings) -> tuple[int, int]:
     start, roles = (0, 0) if settings.no_header else find_header(rows, settings)
     lengths = Counter(len(row) for row in rows[start:])
     length, agreeing = lengths.most_common(1)[0] if rows else (0, 0)
-    if separator == " " and (agreeing < len(rows) - start - 1 or any(mark in "".join(rows[start] if rows else "") for mark in ",;\t")):
+    if separator == " " and (
+        agreeing < len(rows) - start - 1 or any(mark in "".join(rows[start] if rows else "") for mark in ",;\t")
+    ):
         return -1, 0
     if rows and len(rows[start]) == 1 and roles:
         return roles, len(rows) * (length == 1)  # a single column of names

@@ -14,7 +14,8 @@ from napx_cli.inputs.names import NameIndex
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import ZIP_MAGIC, Source
 from napx_cli.inputs.tables import read_table
-from napx_cli.jit import Flags, Ints
+from napx_cli.jit import Flags
+from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED
 from napx_cli.spreadsheet import unguarded
@@ -65,7 +66,9 @@ def _json_entries(source: Source, text: str) -> list[Entry]:
     try:
         document = json.loads(text)
         if document.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
-            raise InputError(f"{source.name}: a later napx wrote this, in format {document['format_version']}. Upgrade napx.")
+            raise InputError(
+                f"{source.name}: a later napx wrote this, in format {document['format_version']}. Upgrade napx."
+            )
         if len(document.get("budgets", ())) == 1:
             document = document["budgets"][0]["plan"]
         return [
@@ -75,7 +78,9 @@ def _json_entries(source: Source, text: str) -> list[Entry]:
     except InputError:
         raise
     except json.JSONDecodeError as error:
-        raise InputError(f"{source.name}, line {error.lineno}: the JSON is damaged or cut off. Write the plan again.") from None
+        raise InputError(
+            f"{source.name}, line {error.lineno}: the JSON is damaged or cut off. Write the plan again."
+        ) from None
     except (KeyError, TypeError, AttributeError, ValueError, RecursionError):
         raise InputError(
             f"{source.name}: this JSON is not one plan with a 'selected' list. Give the output of `napx solve`."
@@ -90,8 +95,8 @@ def _tips(entries: Sequence[Entry], index: NameIndex) -> list[int]:
     return tips
 
 
-def choice_for(problem: Problem, entries: Sequence[Entry]) -> tuple[Ints, list[str]]:
-    """The choice that a list stands for, and notices about it."""
+def given_plan(problem: Problem, entries: Sequence[Entry]) -> Plan:
+    """The plan that a list stands for."""
     taxa = problem.taxa
     choice = np.full(len(problem.names), UNFUNDED, dtype=np.int64)
     seen: set[int] = set()
@@ -111,10 +116,9 @@ def choice_for(problem: Problem, entries: Sequence[Entry]) -> tuple[Ints, list[s
         choice[tip] = matching[0] if matching else UNFUNDED
         if not matching or not taxa.helps[matching[0]]:
             futile.append(problem.names[tip])
-    if not futile:
-        return choice, []
     count = counted(len(futile), "listed taxon", "listed taxa")
-    return choice, [f"Funding gains nothing for {count} (b = a, or no b or c), but any cost is counted: {examples(futile, 3)}."]
+    notice = f"Funding gains nothing for {count} (b = a, or no b or c), but any cost is counted: {examples(futile, 3)}."
+    return Plan(problem, choice, problem.value(choice), taxa.cost(choice), "given", notices=(notice,) if futile else ())
 
 
 def apply_locks(problem: Problem, settings: InputSettings) -> tuple[Problem, list[Source]]:
@@ -139,7 +143,10 @@ def apply_locks(problem: Problem, settings: InputSettings) -> tuple[Problem, lis
     locked_in, locked_out = marks("--lock-in", settings.lock_in), marks("--lock-out", settings.lock_out)
     for wrong, fault in (
         (locked_in & locked_out, "also locked out. Lock each taxon one way."),
-        (locked_in & ~problem.taxa.fundable, "cannot be funded (b = a, or no b or c). Give it a higher b and a cost, or drop the lock."),
+        (
+            locked_in & ~problem.taxa.fundable,
+            "cannot be funded (b = a, or no b or c). Give it a higher b and a cost, or drop the lock.",
+        ),
     ):
         if wrong.any():
             raise InputError(f"--lock-in: {examples([problem.names[tip] for tip in np.flatnonzero(wrong)])}: {fault}")

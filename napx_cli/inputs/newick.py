@@ -66,14 +66,17 @@ def _check_size(statement: Statement, text: str, start: int) -> None:
 
 def _lift_labels(statement: Statement, mask: Masked, start: int) -> tuple[str, list[str], "array[int]", int]:
     """The tree with every label as `n`; the nodes' labels and offsets; and its depth."""
-    skeleton, labels, offsets, problems = io.StringIO(), [], array("q"), []
+    skeleton, labels, offsets = io.StringIO(), [], array("q")
+    problems: list[str] = []
     depth = deepest = 0
     previous = ","
     for piece in _PIECE.finditer(mask.text, start):
         (text, mark), at = piece.groups(), piece.start()
         if mark == "(":
             if previous == ")" or text.strip(_BLANK):
-                raise statement.error(piece.end() - 1, "'(' is out of place. Is a comma or a semicolon missing before it?")
+                raise statement.error(
+                    piece.end() - 1, "'(' is out of place. Is a comma or a semicolon missing before it?"
+                )
             depth += 1
             deepest = max(deepest, depth)
             if depth > MOST_DEPTH:

@@ -17,7 +17,9 @@ _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _SPACES = " '’\u00a0\u202f\u2009"
 _GROUPED = {
     # Groups of three, or the Indian twos and a three, under one separator.
-    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}([{other}{_SPACES}])(?:(?:[0-9]{{3}}\1)*|(?:[0-9]{{2}}\1)*)[0-9]{{3}}(?:[{mark}][0-9]*)?")
+    mark: re.compile(
+        rf"[+-]?[1-9][0-9]{{0,2}}([{other}{_SPACES}])(?:(?:[0-9]{{3}}\1)*|(?:[0-9]{{2}}\1)*)[0-9]{{3}}(?:[{mark}][0-9]*)?"
+    )
     for mark, other in ((POINT, COMMA), (COMMA, POINT))
 }
 _SUFFIXES = {"k": 3, "m": 6, "b": 9, "bn": 9, "g": 9}

@@ -29,7 +29,9 @@ def flag_survival(flag: str, text: str, settings: InputSettings) -> float:
         return flag_survival("--unassessed", settings.unassessed, settings)
     if found is None or found == redlist.UNASSESSED:
         drop = "drop, " if flag == "--unlisted" else ""
-        raise InputError(f"{flag}: {quoted(text)} is unknown. Give {drop}a survival probability, or a category such as VU.")
+        raise InputError(
+            f"{flag}: {quoted(text)} is unknown. Give {drop}a survival probability, or a category such as VU."
+        )
     return redlist.survival_by_category(settings.scheme)[found]
 
 
@@ -95,7 +97,9 @@ class RowReader:
         values = cells.values(role, probability)
         for index, value in enumerate(values):
             if value is None and index not in cells.faulty:
-                cells.fault(index, role, f"{quoted(self.names[index])} has no value. Fill it, or add --default {role}=VALUE.")
+                cells.fault(
+                    index, role, f"{quoted(self.names[index])} has no value. Fill it, or add --default {role}=VALUE."
+                )
         return [0.0 if value is None else float(value if role == "a" else 1 - value) for value in values]
 
     def _from_categories(self) -> list[float]:
@@ -113,7 +117,9 @@ class RowReader:
                 f"{settings.unassessed}. Change that with --unassessed."
             )
         if self._extinct:
-            self.notices.append(f"{counted(len(self._extinct), 'extinct taxon', 'extinct taxa')} (EX, EP) cannot be funded.")
+            self.notices.append(
+                f"{counted(len(self._extinct), 'extinct taxon', 'extinct taxa')} (EX, EP) cannot be funded."
+            )
         return [survival[each] for each in found]
 
     def _funded(self, unfunded: list[float]) -> list[float | None]:

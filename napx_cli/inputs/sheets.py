@@ -69,7 +69,9 @@ def _under_header(source: Source, grid: Grid, settings: InputSettings, is_workbo
         start = find_header(top, settings)[0] + 1
         header = top[start - 1][: grid.lengths[start - 1]]
         if start > 1:
-            notices.append(f"{source.name}: {counted(start - 1, 'row')} above the header on line {cells.index[start - 1]} ignored.")
+            notices.append(
+                f"{source.name}: {counted(start - 1, 'row')} above the header on line {cells.index[start - 1]} ignored."
+            )
     cells, lengths, filled = cells.iloc[start:], grid.lengths[start:], grid.filled[start:]
     if set(lengths) == {len(header) + 1} and max(filled) > len(header) and not settings.no_header:
         header = ["", *header]  # R's write.table gives its row names no header
@@ -85,7 +87,9 @@ def _under_header(source: Source, grid: Grid, settings: InputSettings, is_workbo
             )
     if short := [line for line, count in zip(lines, lengths, strict=True) if count < named]:
         if short[-1] == lines[-1] and grid.may_be_cut:
-            problems.append(f"{source.name}, line {lines[-1]}: the file ends in mid-row. Complete it, or copy it again.")
+            problems.append(
+                f"{source.name}, line {lines[-1]}: the file ends in mid-row. Complete it, or copy it again."
+            )
         notices.append(
             f"{source.name}: {counted(len(short), 'row')} shorter than the header, first on line {short[0]}. "
             "The missing cells count as empty."

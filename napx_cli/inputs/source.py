@@ -107,11 +107,10 @@ class Source:
             raw.seek(0)
             yield gzip.GzipFile(fileobj=raw, mode="rb") if self.compressed else raw
 
-    @cached_property
-    def sha256(self) -> str:
-        """Of the file as stored."""
+    def fingerprint(self) -> dict[str, str]:
+        """The path, and the hash of the file as stored."""
         with self._raw() as raw:
-            return hashlib.file_digest(raw, "sha256").hexdigest()
+            return {"path": self.path, "sha256": hashlib.file_digest(raw, "sha256").hexdigest()}
 
     def read_bytes(self) -> bytes:
         with self.open() as stream:

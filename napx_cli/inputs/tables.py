@@ -42,7 +42,11 @@ def read_table(source: Source, settings: InputSettings) -> Table:
     sheet = read_sheet(source, settings)
     roles = assign_roles(source.name, sheet.header, settings)
     columns = [sheet.column(column) for column in roles["taxon"]]
-    names = [" ".join(part.strip() for part in parts) for parts in zip(*columns, strict=True)] if columns[1:] else columns[0]
+    names = (
+        [" ".join(part.strip() for part in parts) for parts in zip(*columns, strict=True)]
+        if columns[1:]
+        else columns[0]
+    )
     return Table(sheet, roles, names)
 
 
@@ -71,7 +75,9 @@ def join(table: Table, tips: list[str], settings: InputSettings) -> Joined:
     return joined
 
 
-def _group(cells: Cells, rows: list[Row], names: list[str], owners: list[int], index: NameIndex) -> dict[int, list[Row]]:
+def _group(
+    cells: Cells, rows: list[Row], names: list[str], owners: list[int], index: NameIndex
+) -> dict[int, list[Row]]:
     """By tip, its rows: one, or one for each funding level."""
     by_tip: dict[int, list[Row]] = {}
     first_row: dict[int, int] = {}
@@ -85,9 +91,15 @@ def _group(cells: Cells, rows: list[Row], names: list[str], owners: list[int], i
         if earlier:
             also = f"{quoted(name)} is also on line {cells.lines[first]}"
             if row.option is None or any(other.option in (None, row.option) for other in earlier):
-                cells.fault(number, None, f"{also}. Keep one row, or give each funding level its own name in an 'option' column.")
+                cells.fault(
+                    number,
+                    None,
+                    f"{also}. Keep one row, or give each funding level its own name in an 'option' column.",
+                )
             elif (row.a, row.utility) != (earlier[0].a, earlier[0].utility) and not {first, number} & cells.faulty:
-                cells.fault(number, None, f"{also}, with another a or utility. Its levels may differ only in b, c and success.")
+                cells.fault(
+                    number, None, f"{also}, with another a or utility. Its levels may differ only in b, c and success."
+                )
         earlier.append(row)
     return by_tip
 
@@ -112,18 +124,29 @@ def _outranked(table: Table) -> list[str]:
     header = table.sheet.header
     used = [column for role in RISK_ROLES for column in table.roles.get(role, [])]
     taken = {column for columns in table.roles.values() for column in columns}
-    others = [quoted(text) for column, text in enumerate(header) if ROLE_OF.get(header_key(text)) in RISK_ROLES and column not in taken]
-    return [f"Survival comes from the column {quoted(header[used[0]])}, not {' or '.join(others)}."] if used and others else []
+    others = [
+        quoted(text)
+        for column, text in enumerate(header)
+        if ROLE_OF.get(header_key(text)) in RISK_ROLES and column not in taken
+    ]
+    return (
+        [f"Survival comes from the column {quoted(header[used[0]])}, not {' or '.join(others)}."]
+        if used and others
+        else []
+    )
 
 
-def _report_mismatches(joined: Joined, table: Table, owners: list[int], bare_tips: list[str], settings: InputSettings) -> None:
+def _report_mismatches(
+    joined: Joined, table: Table, owners: list[int], bare_tips: list[str], settings: InputSettings
+) -> None:
     file, every_line = table.sheet.source.name, table.sheet.lines
     stray = [row for row, owner in enumerate(owners) if owner == ABSENT]
     stray_names = [table.names[row] for row in stray]
     if not joined.matched and (settings.unlisted is not None or settings.ignore_unmatched):
         joined.problems.append(
             f"{file}: no row matches any tip. The table has {with_suggestions(stray_names[:3], bare_tips)}, and the "
-            f"tree has {with_suggestions(bare_tips[:3], [])}. Check the files, or choose the names with --column taxon=HEADER."
+            f"tree has {with_suggestions(bare_tips[:3], [])}. "
+            "Check the files, or choose the names with --column taxon=HEADER."
         )
         return
     if bare_tips:
@@ -143,5 +166,6 @@ def _report_mismatches(joined: Joined, table: Table, owners: list[int], bare_tip
             joined.notices.append(f"{count} with no tip ignored: {shown}.")
         else:
             joined.problems.append(
-                f"{file}: no tip in the tree for {count}: {shown}. Correct the names, or skip such rows with --ignore-unmatched."
+                f"{file}: no tip in the tree for {count}: {shown}. "
+                "Correct the names, or skip such rows with --ignore-unmatched."
             )

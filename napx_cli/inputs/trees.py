@@ -108,7 +108,9 @@ class _Builder:
         if len(set(names)) < len(names):
             repeated = [name for name, count in Counter(names).items() if count > 1 and name.strip()]
             seen: dict[str, int] = {}
-            copies = [tip for tip, name in zip(tips, names, strict=True) if name.strip() and seen.setdefault(name, tip) != tip]
+            copies = [
+                tip for tip, name in zip(tips, names, strict=True) if name.strip() and seen.setdefault(name, tip) != tip
+            ]
             self._report(copies, f"duplicate tips named {examples(repeated)}", "Give each tip its own name.")
         return names
 
@@ -129,7 +131,7 @@ class _Builder:
         length, settings = tree.length.copy(), self.settings
         if not settings.root_edge or np.isnan(length[-1]):
             if length[-1] > 0:
-                self.notices.append(f"The root's own length, {length[-1]:g}, is ignored. --root-edge counts it.")
+                self.notices.append("The length on the root itself is ignored. --root-edge counts it.")
             length[-1] = 0.0
         missing = np.flatnonzero(np.isnan(length))
         length[missing] = settings.default_length or 0.0

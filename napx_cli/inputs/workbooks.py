@@ -29,7 +29,8 @@ def read_grid(source: Source, settings: InputSettings) -> Grid:
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl each have their own
         raise InputError(
-            f"{source.name}: this is a damaged workbook, or a zip archive of another kind. Save the table as xlsx or CSV."
+            f"{source.name}: this is a damaged workbook, or a zip archive of another kind. "
+            "Save the table as xlsx or CSV."
         ) from error
     filled = [len(row) for row in rows.values()]
     cells = pd.DataFrame(list(rows.values()), index=list(rows), dtype=object).fillna("")
@@ -54,7 +55,9 @@ def _choose_sheet(source: Source, sheets: list[Any], settings: InputSettings) ->
         named = [sheet for sheet in sheets if sheet.title == settings.sheet]
         named = named or [sheet for sheet in sheets if header_key(sheet.title) == header_key(settings.sheet)]
         if len(named) != 1:
-            raise InputError(f"{source.name}: no sheet is called {quoted(settings.sheet)}. Give --sheet one of {titles}.")
+            raise InputError(
+                f"{source.name}: no sheet is called {quoted(settings.sheet)}. Give --sheet one of {titles}."
+            )
         return named[0]
     tops = {sheet: [list(map(_text, row)) for row in islice(_values(sheet), HEADER_ROWS)] for sheet in sheets}
     used = [sheet for sheet, top in tops.items() if any(map(filled_length, top))] or sheets[:1]

@@ -19,5 +19,3 @@ def to_units(amounts: Sequence[Decimal]) -> tuple[NDArray[Any], int]:
     decimals = max((-int(amount.normalize(EXACT).as_tuple().exponent) for amount in fractional), default=0)
     units = [int(amount.scaleb(decimals, EXACT)) for amount in amounts]
     return np.array(units, dtype=np.int64 if sum(units) < MOST_UNITS else object), decimals
-
-

@@ -73,10 +73,6 @@ class Plan:
     """Expected PD per unit of money at the margin, if known. A similar problem can start from it."""
     seconds: float = 0.0
 
-    @classmethod
-    def given(cls, problem: Problem, choice: Ints) -> "Plan":
-        return cls(problem, choice, problem.value(choice), problem.taxa.cost(choice), "given")
-
     def __repr__(self) -> str:
         return f"<Plan {self.status}: cost {self.cost}, expected PD {self.expected_pd:.10g}>"
 

@@ -85,7 +85,7 @@ class Taxa:
 
     @property
     def fundable(self) -> Flags:
-        return self.best != UNFUNDED
+        return self.best > UNFUNDED
 
     def _cheapest(self, eligible: Flags) -> Ints:
         options = np.flatnonzero(eligible)

@@ -34,6 +34,8 @@ class Job:
     """A choice worth trying first."""
     price: float = 0.0
     """A price worth trying first."""
+    longest_table: int = 2**62
+    """A limit on effort that, unlike time, gives the same plan on every run."""
     stop: Flags = field(default_factory=lambda: np.zeros(1, dtype=bool))
     """Raised by another thread when time is up. Kernels watch it."""
     gap: float = 1.0

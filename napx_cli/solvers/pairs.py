@@ -38,10 +38,10 @@ def merge(
     one, other = done[left], done[right]
     width = len(other.spend)
     pairs = len(one.spend) * width
-    if pairs / PAIRS_PER_SECOND > job.deadline - time.perf_counter():
-        raise LimitReached("time_limit")
     if min(pairs, (job.budget + 1) * levels) * BYTES_PER_OFFER > job.memory:
         raise LimitReached("memory_limit")
+    if pairs / PAIRS_PER_SECOND > job.deadline - time.perf_counter():
+        raise LimitReached("time_limit")
     table, start = one.take(np.arange(0)), 0
     while start < pairs:
         job.check_time()
@@ -51,7 +51,7 @@ def merge(
         i, j = i[fits], j[fits]
         spend, value = one.spend[i] + other.spend[j], one.value[i] + other.value[j]
         offers = Table(spend, level_of(one.level[i], other.level[j]), value, i * width + j)
-        table, start = _best_of_each_cell(Table(*map(np.concatenate, zip(table, offers, strict=True)))), end
+        table, start = _best_of_each_cell(Table._make(map(np.concatenate, zip(table, offers, strict=True)))), end
     job.memory -= BYTES_PER_ENTRY * len(table.spend)
     return table
 

@@ -202,6 +202,10 @@ def trace_back(core: Core, origin: Ints, start: Ints, size: Ints) -> Ints:
     return pick
 
 
+def charges(core: Core, price: float) -> Floats:
+    return np.multiply(core.cost, price, dtype=np.float64)
+
+
 def priced_inside(job: Job, core: Core, ranges: Ranges, charge: Floats) -> Envelopes:
     return within_memory(job, core, lambda room: look_inside(core, ranges, charge, room, job.stop))
 
@@ -214,6 +218,6 @@ def best_priced_pick(job: Job, core: Core, ranges: Ranges, charge: Floats) -> In
 
 def priced_outside(job: Job, core: Core, ranges: Ranges, price: float) -> tuple[float, Envelopes]:
     """The least priced loss, without the core's fixed terms, and the envelopes outside each node."""
-    inside = priced_inside(job, core, ranges, price * core.cost)
+    inside = priced_inside(job, core, ranges, charges(core, price))
     outside = within_memory(job, core, lambda room: look_outside(core, ranges, inside, room, job.stop))
     return float(inside.value[inside.start[-1]]), outside

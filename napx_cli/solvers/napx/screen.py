@@ -28,7 +28,7 @@ def find_ranges(core: Core) -> Ranges:
     for node in range(nodes):
         left, right = core.left[node], core.right[node]
         if left < 0:
-            low[node], high[node] = core.extinction[core.first[node + 1] - 1], core.extinction[core.first[node]]
+            low[node], high[node] = (core.extinction[core.first[node + 1] - 1], core.extinction[core.first[node]])
         else:
             scale = core.scale[left] * core.scale[right]
             low[node], high[node] = scale * low[left] * low[right], scale * high[left] * high[right]

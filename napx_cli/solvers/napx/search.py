@@ -36,6 +36,7 @@ class Search:
         self.bound = 0.0
         self.noise = ROUNDING * self.first_loss
         self.price = 0.0
+        self.is_hard = False
         self.cap = FIRST_CAP
         self.room = 16 * FIRST_CAP
 
@@ -91,7 +92,9 @@ class Search:
                 hint = hints.pop() if hints else 0.0
                 self.price = hint if bracket.low < hint < bracket.high else bracket.next_price()
                 ranges = find_ranges(core)
-                best = self._offer(core, envelopes.best_priced_pick(job, core, ranges, self.price * core.cost))
+                best = self._offer(
+                    core, envelopes.best_priced_pick(job, core, ranges, envelopes.charges(core, self.price))
+                )
                 self._raise_bound(bracket.bound(self.price, best))
                 held = best in (bracket.within, bracket.over) and self.price != hint
                 if held or bracket.is_peak(self.price, best, self.noise):
@@ -126,8 +129,10 @@ class Search:
         window = _first_window(excess, self.loss - floor, self.noise)
         while not self.is_proved:
             self.job.check_time()
-            window = min(window, self.loss - floor - 0.99 * self.tolerance)
-            slack = max(min(window, self.tolerance), self.noise) / 2
+            # While the tables are short, the exact answer costs no more than one within ε.
+            leeway = self.tolerance if self.is_hard else 4 * self.noise
+            window = min(window, self.loss - floor - 0.9 * leeway)
+            slack = max(min(window, leeway), self.noise) / 2
             before = self.loss
             found = self._fill(fold(core, excess <= window + self.noise, False), window, slack)
             if self.loss < before:
@@ -151,7 +156,7 @@ class Search:
         least, outside = envelopes.priced_outside(job, core, ranges, self.price)
         grain = slack / max(len(core.parent) // 2, 1)
         spare = job.memory - envelopes.BYTES_PER_LINE * len(outside.value)
-        most_cap = spare // 4 // (tables.OFFERS_PER_ENTRY * tables.BYTES_PER_OFFER)
+        most_cap = min(spare // 4 // (tables.OFFERS_PER_ENTRY * tables.BYTES_PER_OFFER), job.longest_table)
         most_room = spare * 3 // 4 // tables.BYTES_PER_ENTRY
         if most_cap < 2:
             raise LimitReached("memory_limit")
@@ -164,7 +169,9 @@ class Search:
         if ending == tables.COMPLETE:
             return found
         job.check_time()
-        if ending == tables.CAPPED and self.cap < most_cap:
+        if ending == tables.CAPPED and not self.is_hard:
+            self.is_hard = True
+        elif ending == tables.CAPPED and self.cap < most_cap:
             self.cap *= 4
         elif ending == tables.NO_ROOM and self.room < most_room:
             self.room *= 8

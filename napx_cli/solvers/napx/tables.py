@@ -221,7 +221,7 @@ def fill_tables(
                     _put(offers, count, core.cost[option], 0.0, core.extinction[option], count)
                     count += 1
         else:
-            one, other = _section(tables, start[left], size[left]), _section(tables, start[right], size[right])
+            one, other = (_section(tables, start[left], size[left]), _section(tables, start[right], size[right]))
             if node == root:
                 count = _offer_best_pair(one, other, offers, rules, clade.low_weight, stop)
             else:

@@ -1,0 +1,124 @@
+"""run.json: what a batch folder is a run of, and the taxa that its trees share."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from napx_cli.atomic import write_files
+from napx_cli.errors import InputError, RunError
+from napx_cli.model.money import MOST_UNITS
+from napx_cli.model.taxa import Taxa
+from napx_cli.version import FORMAT_VERSION, __version__
+
+FILE = "run.json"
+_ARRAYS = {"a": float, "utility": float, "locked_in": bool, "locked_out": bool, "owner": np.int64, "b": float}
+
+
+@dataclass(frozen=True)
+class Manifest:
+    inputs: list[dict[str, str]]
+    options: dict[str, Any]
+    """The flags that differ from their defaults, so that a flag added later changes no stored run."""
+    trees: int
+    budgets: list[Decimal]
+    names: list[str]
+    dropped: list[str]
+    """Tips that `--unlisted drop` leaves out."""
+    taxa: Taxa
+    notices: list[str]
+
+    @cached_property
+    def run_id(self) -> str:
+        identity = [[each["sha256"] for each in self.inputs], self.options]
+        return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+
+    def require_same(self, folder: Path, inputs: list[dict[str, str]], options: dict[str, Any]) -> None:
+        changed = [
+            f"{name} (it has {self.options.get(name, 'the default')})"
+            for name in sorted({*self.options, *options})
+            if self.options.get(name) != options.get(name)
+        ]
+        if len(inputs) != len(self.inputs):
+            changed.append("the number of input files")
+        else:
+            changed += [
+                f"the content of {new['path']}"
+                for old, new in zip(self.inputs, inputs, strict=True)
+                if old["sha256"] != new["sha256"]
+            ]
+        if changed:
+            raise InputError(
+                f"{folder}: this folder holds a different run. It differs in {'; '.join(changed)}. "
+                "Repeat the first command as it was, or give --out a new folder."
+            )
+
+
+def save(folder: Path, manifest: Manifest) -> None:
+    """If several processes start a folder at once, the first one's manifest stands."""
+    taxa = manifest.taxa
+    document = {
+        "format_version": FORMAT_VERSION,
+        "version": __version__,
+        "inputs": manifest.inputs,
+        "options": manifest.options,
+        "trees": manifest.trees,
+        "budgets": [str(budget) for budget in manifest.budgets],
+        "notices": manifest.notices,
+        "dropped": manifest.dropped,
+        "taxa": {
+            "names": manifest.names,
+            **{name: getattr(taxa, name).tolist() for name in (*_ARRAYS, "units")},
+            "decimals": taxa.decimals,
+            "option_names": taxa.option_names,
+        },
+    }
+    text = "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in document.items()) + "\n}\n"
+    make_folder(folder)
+    write_files({folder / FILE: lambda stream: stream.write(text.encode())}, keep_existing=True)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise RunError(f"{folder}: cannot be made ({error.strerror}). Check the free space and permissions.") from error
+
+
+def load(folder: Path) -> Manifest:
+    path = folder / FILE
+    if not path.is_file():
+        raise InputError(f"{folder}: there is no {FILE} here. Give the folder that `napx batch --out` wrote.")
+    try:
+        document = json.loads(path.read_bytes())
+        version = document["format_version"]
+        if version > FORMAT_VERSION:
+            raise InputError(f"{path}: a later napx wrote this, in format {version}. Upgrade napx.")
+        stored = document["taxa"]
+        taxa = Taxa(
+            **{name: np.array(stored[name], dtype=kind) for name, kind in _ARRAYS.items()},
+            units=np.array(stored["units"], dtype=np.int64 if sum(stored["units"]) < MOST_UNITS else object),
+            decimals=stored["decimals"],
+            option_names=stored["option_names"],
+        )
+        return Manifest(
+            inputs=document["inputs"],
+            options=document["options"],
+            trees=document["trees"],
+            budgets=[Decimal(budget) for budget in document["budgets"]],
+            names=stored["names"],
+            dropped=document["dropped"],
+            taxa=taxa,
+            notices=document["notices"],
+        )
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, ArithmeticError) as error:
+        raise InputError(
+            f"{path}: the file is damaged or unreadable. Run the batch again into a new folder."
+        ) from error

@@ -1,0 +1,104 @@
+"""The inputs of a batch, and the manifest that they lead to."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from napx_cli import progress
+from napx_cli.batch import manifest as manifests
+from napx_cli.batch.manifest import Manifest
+from napx_cli.errors import InputError
+from napx_cli.inputs.problems import Reading
+from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.source import Source
+from napx_cli.inputs.tables import read_table
+from napx_cli.inputs.tree_files import TreeText, tree_texts
+from napx_cli.inputs.trees import read_tree
+from napx_cli.model.amount import Amount, plain
+from napx_cli.solvers.settings import SolverSettings
+
+MOST_MISFITS = 10
+"""When this many trees in a row do not fit the table, the fault is taken to be the table's."""
+
+
+@dataclass(frozen=True)
+class Request:
+    tree_files: list[Source]
+    table: Source
+    budgets: list[Amount]
+    reading: InputSettings
+    solving: SolverSettings
+    folder: Path
+
+    def tree_texts(self) -> Iterator[TreeText]:
+        for source in self.tree_files:
+            yield from tree_texts(source)
+
+    @cached_property
+    def inputs(self) -> list[dict[str, str]]:
+        locks = (lock[1:] for lock in (*self.reading.lock_in, *self.reading.lock_out) if lock.startswith("@"))
+        sources = *self.tree_files, self.table, *(Source(path) for path in locks if Path(path).is_file())
+        return [source.fingerprint() for source in sources]
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        given = asdict(self.reading) | asdict(self.solving)
+        defaults = asdict(InputSettings()) | asdict(SolverSettings())
+        changed = {name: value for name, value in given.items() if value != defaults[name]}
+        changed["budgets"] = [plain(budget.value) + "%" * budget.is_percent for budget in self.budgets]
+        as_stored: dict[str, Any] = json.loads(json.dumps(changed))
+        return as_stored
+
+    def manifest(self, *, save: bool = True) -> Manifest:
+        """The folder's manifest, which must be of this run. It is made if there is none."""
+        if not (self.folder / manifests.FILE).exists():
+            self._require_empty_folder()
+            new = self._new_manifest()
+            if not save:
+                return new
+            manifests.save(self.folder, new)
+        stored = manifests.load(self.folder)
+        stored.require_same(self.folder, self.inputs, self.options)
+        return stored
+
+    def _require_empty_folder(self) -> None:
+        folder = self.folder
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder}: this is a file. Give --out a folder.")
+        ours = [name for name in ("summary.json", "summary.csv", "per-tree.csv", "job.sh") if (folder / name).exists()]
+        if ours and not (folder / manifests.FILE).exists():
+            raise InputError(
+                f"{folder}: its {ours[0]} is not from a batch, and would be lost. Give --out a new folder."
+            )
+
+    def _new_manifest(self) -> Manifest:
+        """The first tree that fits the table decides which taxa the sample has."""
+        table = read_table(self.table, self.reading)
+        reading, first_faults, misfits, trees = Reading(), None, 0, 0
+        with progress.task("Counting trees") as task:
+            for trees, text in enumerate(self.tree_texts(), 1):  # noqa: B007
+                task.advance()
+                if reading.problem is not None:
+                    continue
+                try:
+                    tree, _ = read_tree(text, self.reading)
+                except InputError as error:
+                    first_faults = first_faults or error.problems
+                    continue
+                reading = Reading()
+                reading.add_table(tree, table, self.reading)
+                if reading.problems:
+                    first_faults, misfits = first_faults if misfits else reading.problems, misfits + 1
+                    if misfits == MOST_MISFITS:
+                        break
+        problem = reading.problem
+        if problem is None:
+            raise InputError(*first_faults or ())
+        budgets = list(dict.fromkeys(problem.budget(budget) for budget in self.budgets))
+        dropped = sorted(set(tree.names) - set(problem.names))
+        return Manifest(
+            self.inputs, self.options, trees, budgets, problem.names, dropped, problem.taxa, reading.notices
+        )

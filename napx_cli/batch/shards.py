@@ -1,0 +1,55 @@
+"""How a sample's trees are divided into shards."""
+
+import json
+import re
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from napx_cli.atomic import write_files
+from napx_cli.errors import InputError, quoted
+
+FILE = "shards.json"
+
+
+class Shard(NamedTuple):
+    number: int
+    of: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Shard":
+        found = re.fullmatch(r"\s*([0-9]{1,6})\s*/\s*([0-9]{1,6})\s*", text)
+        if not found or not 1 <= int(found[1]) <= int(found[2]):
+            raise InputError(f"--shard: {quoted(text)} is not a shard. Give K/N with K from 1 to N, as in 3/20.")
+        return cls(int(found[1]), int(found[2]))
+
+    def trees(self, total: int) -> range:
+        return range((self.number - 1) * total // self.of + 1, self.number * total // self.of + 1)
+
+
+def unfinished(shards: int, total: int, done: Collection[int]) -> list[int]:
+    return [k for k in range(1, shards + 1) if any(tree not in done for tree in Shard(k, shards).trees(total))]
+
+
+def record_count(folder: Path, shards: int) -> None:
+    """Results are stored by tree, so the count may change between runs. It serves only to name what is missing."""
+    if recorded_count(folder) != shards:
+        write_files({folder / FILE: lambda stream: stream.write(json.dumps({"shards": shards}).encode())})
+
+
+def recorded_count(folder: Path) -> int | None:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return int(json.loads((folder / FILE).read_bytes())["shards"])
+    return None
+
+
+def as_ranges(numbers: Iterable[int]) -> str:
+    """1-3,7: as people and Slurm both read it."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)

@@ -1,0 +1,133 @@
+"""napx batch"""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from napx_cli.cli import options
+from napx_cli.cli.merge import batch_session, finish_batch, report_left_out, summary_flags
+from napx_cli.cli.messages import say
+from napx_cli.cli.options import option
+from napx_cli.errors import InputError, counted
+from napx_cli.inputs.numbers import amount
+
+if TYPE_CHECKING:
+    from napx_cli.batch.request import Request
+
+SUMMARY_FLAGS = {"format", "output", "all", "plot", "report"}
+SUBMIT_FLAGS = {"submit", "shards", "sbatch", "dry_run"}
+
+
+@click.command(cls=options.Command, short_help="What holds across a sample of trees?")
+@click.argument("trees", nargs=-1, required=True)
+@click.argument("taxa")
+@click.option(
+    "--budget", "budgets", metavar="AMOUNT", multiple=True, required=True, help=f"{options.BUDGET_HELP} Repeatable."
+)
+@click.option(
+    "--out",
+    metavar="DIR",
+    required=True,
+    type=click.Path(path_type=Path),
+    help="The folder for results. A rerun skips what is there.",
+)
+@options.group(
+    "Dividing the work",
+    option("--jobs", "N", "Worker processes.  [default: the CPUs allotted]", type=click.IntRange(min=1)),
+    option("--shard", "K/N", "Do only the Kth of N shares, K from 1. Then run `napx merge`."),
+    option("--submit", "slurm", "Submit a job array, and a merge job that follows it.", type=click.Choice(["slurm"])),
+    option("--shards", "N", "The size of that array.", type=click.IntRange(1, 999_999)),
+    option("--sbatch", "ARG", "Pass an option to sbatch, as in --sbatch=--time=1:00:00; repeatable.", multiple=True),
+    option("--dry-run", None, "Print the job script, and submit nothing."),
+)
+@options.solving_flags
+@options.tree_flags
+@options.table_flags
+@summary_flags
+def batch(trees: tuple[str, ...], taxa: str, budgets: tuple[str, ...], out: Path, **flags: Any) -> None:
+    """Solve every tree at every budget, and find one plan for them all.
+
+    TREES are files of one or many trees with the same tips. TAXA is as for `napx solve`. A bad tree is
+    reported and left out, and the exit status is then 2.
+    """
+    _check_usage(flags, [*trees, taxa])
+
+    from napx_cli.batch import pool, shards
+    from napx_cli.batch.request import Request
+    from napx_cli.batch.run import run_shard
+    from napx_cli.inputs.problems import Reading
+
+    began = time.perf_counter()
+    shard = shards.Shard.parse(flags["shard"] if flags["shard"] is not None else "1/1")
+    reading, solving = options.input_settings(flags), options.solver_settings(flags)
+    amounts = [amount(budget, "--budget") for budget in budgets]
+    session = batch_session(flags, [*trees, taxa], out)
+    opener = Reading()
+    *tree_files, table = (opener.open(path, reading) for path in (*trees, taxa))
+    request = Request(tree_files, table, amounts, reading, solving, out)
+    if flags["submit"]:
+        _submit(request, flags)
+        return
+    manifest = request.manifest()
+    session.seconds["read"] = time.perf_counter() - began
+    if flags["shard"]:
+        shards.record_count(out, shard.of)
+    report = run_shard(request, manifest, shard, flags["jobs"] or pool.allotted_cpus())
+    if flags["shard"]:
+        say(
+            f"Shard {shard.number}/{shard.of}: {counted(report.solved, 'tree')} done now, {report.skipped:,} before. "
+            "When all shards have ended, run `napx merge`."
+        )
+        report_left_out(report.left_out)
+        return
+    if report.skipped:
+        say(f"{counted(report.skipped, 'tree')} already done in {out}, and skipped.")
+    finish_batch(session, out, manifest)
+
+
+def _check_usage(flags: options.Flags, inputs: list[str]) -> None:
+    if flags["submit"] is None and (flags["shards"] or flags["sbatch"] or flags["dry_run"]):
+        raise click.UsageError(
+            "--shards, --sbatch and --dry-run go with --submit slurm. For one share, use --shard K/N."
+        )
+    if flags["submit"] and (flags["shard"] or not flags["shards"]):
+        raise click.UsageError("--submit needs --shards N, and sets --shard itself.")
+    if flags["shard"] and (flags["output"] or flags["plot"] or flags["report"]):
+        raise click.UsageError("A shard makes no summary. Give --output, --plot and --report to `napx merge`.")
+    for path in inputs if flags["submit"] else ():
+        if path == "-" or path.startswith("/dev/") or Path(path).is_fifo():
+            raise InputError(f"{path}: jobs cannot read a pipe. Save it as a file that the compute nodes can see.")
+
+
+def _submit(request: "Request", flags: options.Flags) -> None:
+    from napx_cli.batch import shards
+    from napx_cli.batch.parts import stored_results
+    from napx_cli.batch.run import prepare_solver
+    from napx_cli.batch.slurm import Submission
+
+    ctx, folder, count = click.get_current_context(), request.folder, flags["shards"]
+    manifest = request.manifest(save=not flags["dry_run"])
+    done = {result.number for result in stored_results(folder, manifest)}
+    files = [source.path for source in (*request.tree_files, request.table)]
+    submission = Submission(
+        folder,
+        count,
+        unfinished=shards.unfinished(count, manifest.trees, done),
+        batch_arguments=[*options.typed_flags(ctx, ctx.params.keys() - SUMMARY_FLAGS - SUBMIT_FLAGS), "--", *files],
+        merge_arguments=[*options.typed_flags(ctx, SUMMARY_FLAGS), "--", str(folder)],
+        sbatch_arguments=flags["sbatch"],
+    )
+    for notice in manifest.notices:
+        say(notice, "Note")
+    if flags["dry_run"]:
+        click.echo(submission.script(), nl=False)
+        return
+    prepare_solver(manifest)  # Compile once here, and not in every task.
+    shards.record_count(folder, count)
+    array, merge = submission.submit()
+    if array:
+        click.echo(f"Job {array} runs shards {shards.as_ranges(submission.unfinished)} of {count}.")
+    click.echo(f"Job {merge} merges the results.")
+    say(f"The summary will be in {folder / 'summary.json'}, and the logs in {folder / 'logs'}.")

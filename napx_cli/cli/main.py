@@ -1,0 +1,94 @@
+"""The `napx` command, and the one place that turns failures into messages and exit statuses."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from napx_cli import progress
+from napx_cli.cli import batch, check, curve, evaluate, merge, rank, solve
+from napx_cli.cli.messages import ARGUMENTS, TerminalDisplay, say
+from napx_cli.errors import InputError, RunError, counted
+from napx_cli.version import __version__
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+SHOWN_PROBLEMS = 5
+
+
+class Napx(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[ARGUMENTS] = list(args)
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        progress.display = TerminalDisplay()
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except KeyboardInterrupt:
+            say("Interrupted.")
+            ctx.exit(INTERRUPTED)
+        except InputError as error:
+            for number, problem in enumerate(error.problems[:SHOWN_PROBLEMS]):
+                say(problem, "Also" if number else "Error")
+            if more := len(error.problems[SHOWN_PROBLEMS:]):
+                hint = " `napx check` lists them all." * (ctx.invoked_subcommand not in ("batch", "merge"))
+                say(f"{counted(more, 'more problem')} not shown.{hint}")
+            ctx.exit(BAD_INPUT)
+        except BrokenPipeError:
+            return None
+        except Exception as error:
+            if os.environ.get("NAPX_DEBUG"):
+                raise
+            say(_explained(error), "Error")
+            ctx.exit(FAILED)
+        finally:
+            progress.display = progress.Display()
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, RunError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The machine ran out of memory. Lower --memory-limit, or ask for more memory."
+    if isinstance(error, OSError):
+        return (
+            f"{error.filename or 'standard output'}: {error.strerror or error}. Check the free space and permissions."
+        )
+    return f"napx has a fault ({error!r}). Run it with NAPX_DEBUG=1, and report the traceback."
+
+
+@click.group(
+    cls=Napx,
+    commands=[solve.solve, check.check, evaluate.evaluate, curve.curve, rank.rank, batch.batch, merge.merge],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="napx", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Choose the species to fund so that the most evolutionary history survives.
+
+    Give napx a phylogeny, a table of survival chances and costs, and a budget. It finds the plan with the
+    greatest expected phylogenetic diversity (PD), and proves how close to the best that plan is.
+
+    \b
+    Example:
+      napx solve cranes.nwk cranes.csv --budget 2.5M
+    """
+
+
+def run() -> None:
+    # Nothing here multiplies matrices, and idle threads count against a cluster's limits.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        cli(prog_name="napx")
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:
+            # A thread may still be inside the compiler, which does not survive an orderly shutdown.
+            sys.stderr.flush()
+            os._exit(INTERRUPTED)
+        raise

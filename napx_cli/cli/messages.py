@@ -1,0 +1,66 @@
+"""Notices, errors and progress, all on standard error."""
+
+import sys
+import time
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from napx_cli import progress
+from napx_cli.outputs.text import visible
+
+ARGUMENTS = "napx.arguments"
+"""The key of the command's own arguments in click's `meta`."""
+QUIET_SECONDS = 0.5
+"""Work that ends sooner than this shows no progress."""
+
+
+def say(message: str, label: str = "") -> None:
+    progress.display.draw([])
+    colour = "yellow" if label == "Note" else "red"
+    with suppress(OSError):
+        click.echo((click.style(f"{label}: ", fg=colour) if label else "") + visible(message), err=True)
+
+
+class TerminalDisplay(progress.Display):
+    """One line that rewrites itself. It starts no thread, so workers can be forked while it shows."""
+
+    def __init__(self) -> None:
+        self.is_terminal = bool(sys.stderr and sys.stderr.isatty())
+        self.next_draw = time.monotonic() + QUIET_SECONDS
+        self.bars: Any = None
+        self.shown: progress.Task | None = None
+
+    def say(self, message: str) -> None:
+        say(message)
+
+    def draw(self, tasks: list[progress.Task]) -> None:
+        outermost = tasks[0] if tasks else None
+        if self.bars is not None and outermost is not self.shown:
+            self.bars.stop()
+            self.bars = None
+        if outermost is None or not self.is_terminal or time.monotonic() < self.next_draw:
+            return
+        self.next_draw = time.monotonic() + 0.1
+        if self.bars is None:
+            self.shown, self.bars = outermost, _new_bars()
+            self.bars.add_task("", total=outermost.total, count="")
+            self.bars.start()
+        count = f"{outermost.done:,}/{outermost.total:,}" if outermost.total else ""
+        self.bars.update(0, description=outermost.description, completed=outermost.done, count=count, refresh=True)
+
+
+def _new_bars() -> Any:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns = "{task.description}", BarColumn(), "{task.fields[count]}", TimeElapsedColumn()
+    return Progress(
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        auto_refresh=False,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )

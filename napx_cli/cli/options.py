@@ -1,0 +1,182 @@
+"""The flags that commands share."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import click
+
+from napx_cli.inputs import numbers
+from napx_cli.inputs.redlist import SCHEMES
+from napx_cli.inputs.settings import HEADERS, InputSettings
+from napx_cli.solvers.settings import METHODS, SolverSettings
+
+F = TypeVar("F", bound=Callable[..., Any])
+Flags = dict[str, Any]
+BUDGET_HELP = "2500000, 2.5M, or 10% of the cost of funding everything."
+
+
+class Option(click.Option):
+    """An option that `--help` lists under a heading."""
+
+    def __init__(self, *args: Any, heading: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.heading = heading
+
+
+class Command(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "heading", "Options"), []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records, col_max=26)
+
+
+def group(heading: str, *options: tuple[str, dict[str, Any]]) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for names, settings in reversed(options):
+            function = click.option(*names.split(), cls=Option, heading=heading, **settings)(function)
+        return function
+
+    return decorate
+
+
+def option(names: str, metavar: str | None, text: str, **settings: Any) -> tuple[str, dict[str, Any]]:
+    """With no `metavar`, a switch."""
+    return names, {"help": text, **({"metavar": metavar} if metavar else {"is_flag": True}), **settings}
+
+
+tree_index = group("Reading the tree", option("--tree-index", "N", "Which tree of the file to use, from 1.", type=int))
+tree_flags = group(
+    "Reading the tree",
+    option("--default-length", "X", "The length of edges that have none.", type=float),
+    option("--root-edge", None, "Count the length on the root itself."),
+)
+table_flags = group(
+    "Reading the table",
+    option(
+        "--column columns",
+        "ROLE=HEADER",
+        f"Name a role's column; repeatable. Roles: {', '.join(HEADERS)}.",
+        multiple=True,
+    ),
+    option(
+        "--default defaults",
+        "ROLE=VALUE",
+        "Fill an absent column or empty cells; repeatable. c=1 makes the budget a count of taxa.",
+        multiple=True,
+    ),
+    option("--sheet", "NAME", "The sheet of an xlsx workbook."),
+    option("--no-header", None, "The first row is data. Give columns by number."),
+    option("--decimal", "point|comma", "The decimal mark of costs such as 1,234."),
+    option("--encoding", "NAME", "The code page of files that are not Unicode.  [default: cp1252]"),
+    option(
+        "--scheme",
+        "NAME",
+        f"How Red List categories become probabilities: {', '.join(SCHEMES)}.",
+        default="edge2",
+        show_default=True,
+    ),
+    option(
+        "--unassessed",
+        "VALUE",
+        "A survival probability or category for DD, NE and empty categories.",
+        default="VU",
+        show_default=True,
+    ),
+    option(
+        "--unlisted",
+        "drop|VALUE",
+        "Drop tips that have no row, or keep them, unfundable, at a survival probability or category.",
+    ),
+    option("--ignore-unmatched", None, "Skip rows that match no tip."),
+)
+lock_flags = group(
+    "Solving",
+    option("--lock-in", "TAXON|@FILE", "Always fund these taxa; repeatable.", multiple=True),
+    option("--lock-out", "TAXON|@FILE", "Never fund these taxa; repeatable.", multiple=True),
+)
+method_flag = group(
+    "Solving",
+    option("--method", "NAME", f"{', '.join(METHODS)}.", type=click.Choice(METHODS), default="napx", show_default=True),
+)
+limit_flags = group(
+    "Solving",
+    option(
+        "--epsilon",
+        "SHARE",
+        "The share of the best gain that may be given up; 0 is exact.  "
+        "[default: 1e-6; for published, 0.1 of expected PD]",
+        type=float,
+    ),
+    option(
+        "--time-limit",
+        "SECONDS",
+        "Stop each solve then, with the best plan so far.",
+        type=float,
+        default=60,
+        show_default=True,
+    ),
+    option("--memory-limit", "SIZE", "The same, for the solver's memory.", default="2G", show_default=True),
+)
+output_flags = group(
+    "Output",
+    option(
+        "--format", "table|json|csv", "What to print.  [default: table]", type=click.Choice(["table", "json", "csv"])
+    ),
+    option("--output -o", "FILE", "Write the result to a .json, .csv or .txt file instead."),
+    option("--all", None, "Do not cut long lists in the table."),
+)
+plot_flag = group("Output", option("--plot", "FILE", "Draw the result as .svg, .png or .pdf."))
+report_flag = group("Output", option("--report", "FILE", "Write a self-contained HTML report."))
+edge_flags = group(
+    "Output",
+    option("--edges", "FILE", "Write each edge's survival as CSV."),
+    option("--annotated-tree", "FILE", "Write the tree as NEXUS, with survival and funding, for FigTree or ggtree."),
+)
+
+
+def stacked(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+reading_flags = stacked(tree_index, tree_flags, table_flags)
+solving_flags = stacked(lock_flags, method_flag, limit_flags)
+plan_output_flags = stacked(output_flags, edge_flags, plot_flag, report_flag)
+
+
+def _own(settings: Any, flags: Flags) -> Flags:
+    return {field.name: flags[field.name] for field in fields(settings) if field.name in flags}
+
+
+def input_settings(flags: Flags) -> InputSettings:
+    pairs = {name: numbers.assignments(flags[name], f"--{name[:-1]}") for name in ("columns", "defaults")}
+    return InputSettings(**_own(InputSettings, flags | pairs))
+
+
+def solver_settings(flags: Flags) -> SolverSettings:
+    return SolverSettings(**_own(SolverSettings, flags | {"memory_limit": numbers.byte_size(flags["memory_limit"])}))
+
+
+def typed_flags(ctx: click.Context, names: Iterable[str]) -> list[str]:
+    """The named options that the user typed, as arguments for another run."""
+    arguments = []
+    wanted = set(names)
+    for parameter in ctx.command.params:
+        name = parameter.name or ""
+        if isinstance(parameter, click.Option) and name in wanted and was_typed(ctx, name):
+            values = ctx.params[name] if parameter.multiple else [ctx.params[name]]
+            arguments += [parameter.opts[0] + ("" if parameter.is_flag else f"={value}") for value in values]
+    return arguments
+
+
+def was_typed(ctx: click.Context, name: str) -> bool:
+    return ctx.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE

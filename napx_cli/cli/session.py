@@ -1,0 +1,110 @@
+"""One run of a command: reads its inputs, then writes its files and prints its result."""
+
+import os
+import sys
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+import click
+from rich.console import Console
+
+from napx_cli.atomic import Writer, write_files
+from napx_cli.cli import options
+from napx_cli.cli.destinations import FORMATS, destinations
+from napx_cli.cli.messages import ARGUMENTS, say
+from napx_cli.inputs.problems import Reading, read_files
+from napx_cli.outputs import serial, terminal
+from napx_cli.outputs.view import View
+from napx_cli.version import FORMAT_VERSION, __version__
+
+if TYPE_CHECKING:
+    from napx_cli.outputs.canvas import Drawing
+
+
+class Session:
+    def __init__(self, flags: options.Flags, inputs: Iterable[str], new_folder: Path | None = None) -> None:
+        self.flags = flags
+        self.paths = destinations(flags, inputs, new_folder)
+        self.inputs: list[dict[str, str]] = []
+        self.seconds = {"read": 0.0, "solve": 0.0}
+        self.files: dict[Path, Writer] = {}
+        self.notices: list[str] = []
+
+    def read(self, tree: str, taxa: str | None) -> Reading:
+        began = time.perf_counter()
+        reading = read_files(tree, taxa, options.input_settings(self.flags))
+        self.seconds["read"] = time.perf_counter() - began
+        if not reading.problems:
+            self.inputs += [source.fingerprint() for source in reading.sources]
+        return reading
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        arguments = click.get_current_context().meta[ARGUMENTS]
+        return {"version": __version__, "arguments": arguments, "inputs": self.inputs, "seconds": self.seconds}
+
+    def add_file(self, flag: str, write: Writer) -> None:
+        if flag in self.paths:
+            self.files[self.paths[flag]] = write
+
+    def add_plot(self, draw: "Drawing") -> None:
+        from napx_cli.outputs.canvas import render
+
+        picture = render(draw, self.paths["plot"].suffix.lower()[1:])
+        self.notices += picture.notices
+        self.add_file("plot", lambda stream: stream.write(picture.data))
+
+    def writer(self, view: View, form: str, for_terminal: bool = False) -> Writer:
+        def write(stream: BinaryIO) -> None:
+            if form == "json":
+                envelope = {"notices": list(view.notices), "provenance": self.provenance}
+                serial.write_json(stream, {"format_version": FORMAT_VERSION, **view.fields(), **envelope})
+            elif form == "csv":
+                serial.write_csv(stream, view.csv(), for_terminal=for_terminal)
+            else:
+                stream.writelines(
+                    f"{line}\n".encode() for line in terminal.lines(view.blocks(False), self.flags["all"])
+                )
+
+        return write
+
+    def finish(self, view: View) -> None:
+        """Files come before standard output, so that a closed pipe cannot lose them."""
+        printed = self.flags["format"]
+        if "output" in self.paths:
+            stored = FORMATS.get(self.paths["output"].suffix.lower(), printed or "table")
+            self.add_file("output", self.writer(view, stored))
+            printed = None if printed == stored else printed
+        else:
+            printed = printed or "table"
+        write_files(self.files)
+        for notice in (*view.notices, *self.notices):
+            say(notice, "Note")
+        if printed:
+            self._print(view, printed)
+        if self.paths:
+            say(f"Wrote {', '.join(map(str, self.paths.values()))}.")
+
+    def _print(self, view: View, form: str) -> None:
+        try:
+            if form == "table" and sys.stdout.isatty():
+                self._show(view)
+            else:
+                self.writer(view, form, sys.stdout.isatty())(sys.stdout.buffer)
+            sys.stdout.flush()
+        except OSError as error:
+            # Otherwise Python would try again on its way out, and complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if not isinstance(error, BrokenPipeError):
+                raise
+
+    def _show(self, view: View) -> None:
+        sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
+        console = Console(soft_wrap=True)
+        for line in terminal.lines(view.blocks(console.encoding.startswith("utf")), self.flags["all"]):
+            if isinstance(line, str):
+                print(line)
+            else:
+                console.print(line)

@@ -1,0 +1,52 @@
+"""The look that all pictures share, and their rendering. Importing this loads matplotlib."""
+
+import io
+import logging
+import warnings
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+logging.getLogger("matplotlib").setLevel(logging.ERROR)  # It warns on import if the home folder is read-only.
+
+import matplotlib.style  # noqa: E402
+from matplotlib.figure import Figure  # noqa: E402
+
+# From Okabe and Ito's palette for colour-blind readers.
+BLUE, ORANGE, VERMILION, GREY = "#0072b2", "#e69f00", "#d55e00", "#777777"
+
+_STYLE: dict[str, Any] = {
+    "text.parse_math": False,  # A name may hold $ signs.
+    "font.size": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "napx",
+    "pdf.fonttype": 42,
+    "agg.path.chunksize": 20_000,
+}
+_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+Drawing = Callable[[], Figure]
+
+
+class Picture(NamedTuple):
+    data: bytes
+    format: str
+    notices: list[str]
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def render(draw: Drawing, file_format: str) -> Picture:
+    buffer = io.BytesIO()
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        draw().savefig(buffer, format=file_format, dpi=200, metadata=_UNDATED[file_format])
+    lacks_glyphs = file_format != "svg" and any("Glyph" in str(warning.message) for warning in caught)
+    notice = "The plot's font lacks some letters of the names. An SVG plot uses the viewer's fonts, and shows them."
+    return Picture(buffer.getvalue(), file_format, [notice] * lacks_glyphs)

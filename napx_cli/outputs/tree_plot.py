@@ -1,0 +1,166 @@
+"""The tree, coloured by survival, with the funded taxa marked."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from napx_cli.jit import Floats, Ints
+from napx_cli.model.plan import Plan
+from napx_cli.model.taxa import UNFUNDED
+from napx_cli.model.tree import Tree
+from napx_cli.outputs.canvas import VERMILION, new_figure
+from napx_cli.outputs.text import Lengths, money, visible
+
+# isort: split
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+
+ROWS_UP_TO = 60
+"""More tips than this are drawn as a fan."""
+LABELS_UP_TO = 450
+SHADES = 20
+# Viridis without its palest yellows, which vanish on white.
+SCALE = ListedColormap(colormaps["viridis"](np.linspace(0, 0.86, SHADES)))
+
+
+class Layout(NamedTuple):
+    """By node. Tips are at the whole-numbered positions."""
+
+    start: Floats
+    depth: Floats
+    position: Floats
+    low: Floats
+    """With `high`, the span of the node's children."""
+    high: Floats
+
+
+def _layout(tree: Tree) -> Layout:
+    nodes = len(tree.parent)
+    low, high = [np.inf] * nodes, [-np.inf] * nodes
+    for row, tip in enumerate(np.sort(tree.tips).tolist()):
+        low[tip] = high[tip] = row
+    for node, parent in enumerate(tree.parent[:-1].tolist()):
+        middle = (low[node] + high[node]) / 2
+        low[parent], high[parent] = min(low[parent], middle), max(high[parent], middle)
+    depth = tree.sum_from_root(tree.length)
+    return Layout(depth - tree.length, depth, (np.array(low) + high) / 2, np.array(low), np.array(high))
+
+
+def draw_tree(plan: Plan) -> Figure:
+    problem, tree = plan.problem, plan.problem.tree
+    tips, layout = len(tree.names), _layout(tree)
+    survival = problem.edge_survival(problem.taxa.survival(plan.choice))
+    shade = np.minimum((survival * SHADES).astype(np.int64), SHADES - 1)
+    figure = new_figure(8.5, 2.2 + 0.24 * tips) if tips <= ROWS_UP_TO else new_figure(10, 11)
+    axes = figure.add_subplot()
+    (_draw_rows if tips <= ROWS_UP_TO else _draw_fan)(axes, plan, layout, shade)
+
+    pd = Lengths(plan.expected_pd - plan.baseline_pd, plan.total_pd)
+    axes.set_title(
+        f"{len(plan.selected):,} of {tips:,} taxa funded for {money(plan.cost)}: "
+        f"expected PD goes from {pd(plan.baseline_pd)} to {pd(plan.expected_pd)}",
+        fontsize=11,
+    )
+    key = figure.colorbar(
+        ScalarMappable(Normalize(0, 1), SCALE),
+        ax=axes,
+        location="bottom",
+        shrink=0.5,
+        aspect=30,
+        pad=0.02,
+        anchor=(0.1, 1),
+    )
+    key.set_label("Chance that an edge survives, with the plan")
+    key.ax.plot(
+        [], [], "o" if tips <= LABELS_UP_TO else "|", color=VERMILION, markeredgewidth=1.5, label="Funded taxon"
+    )
+    key.ax.legend(loc="center left", bbox_to_anchor=(1.12, 0.5))
+    return figure
+
+
+def _strokes(axes: Axes, x: Floats, y: Floats, shade: Ints, width: float) -> None:
+    """Draw each row of x and y as a line. One path for each shade keeps files small; risk goes on top."""
+    for level in np.unique(shade)[::-1].tolist():
+        ends = np.full((int((shade == level).sum()), 1), np.nan)
+        xs, ys = (np.hstack([values[shade == level], ends]).ravel() for values in (x, y))
+        axes.plot(xs, ys, color=SCALE(level), linewidth=width, solid_capstyle="projecting", zorder=2 + SHADES - level)
+
+
+def _label(name: str) -> str:
+    name = visible(name)
+    return name if len(name) <= 40 else name[:39] + "…"
+
+
+def _draw_rows(axes: Axes, plan: Plan, layout: Layout, shade: Ints) -> None:
+    tree, taxa = plan.problem.tree, plan.problem.taxa
+    joint = layout.position[np.where(tree.parent < 0, len(tree.parent) - 1, tree.parent)]
+    x = np.column_stack([layout.start, layout.start, layout.depth])
+    _strokes(axes, x, np.column_stack([joint, layout.position, layout.position]), shade, 2.6)
+    after = taxa.survival(plan.choice)
+    for taxon, tip in enumerate(tree.tips.tolist()):
+        is_funded = plan.choice[taxon] != UNFUNDED
+        point = layout.depth[tip], layout.position[tip]
+        chance = f"{taxa.a[taxon]:.2f}" + f" → {after[taxon]:.2f}" * bool(is_funded)
+        axes.annotate(
+            f"{_label(tree.names[taxon])}  {chance}",
+            point,
+            xytext=(9, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize=9,
+            fontweight="bold" if is_funded else "normal",
+        )
+        if is_funded:
+            axes.plot(*point, "o", color=VERMILION, markersize=8, markeredgecolor="white", zorder=99, clip_on=False)
+    deepest = layout.depth.max() or 1.0
+    axes.set(xlim=(-0.01 * deepest, 1.01 * deepest), ylim=(len(tree.names) - 0.3, -0.8), yticks=[])
+    axes.set_xlabel("Distance from the root")
+    axes.spines["left"].set_visible(False)
+
+
+def _draw_fan(axes: Axes, plan: Plan, layout: Layout, shade: Ints) -> None:
+    tree = plan.problem.tree
+    tips, deepest = len(tree.names), layout.depth.max() or 1.0
+    step, width = np.radians(356) / tips, float(np.clip(24 / np.sqrt(tips), 0.2, 2))
+
+    def stroke(radius: Floats, position: Floats, shades: Ints) -> None:
+        _strokes(axes, radius * np.cos(step * position), radius * np.sin(step * position), shades, width)
+
+    stroke(np.column_stack([layout.start, layout.depth]) / deepest, layout.position[:, None], shade)
+    span = (layout.high - layout.low) * step
+    for points, wanted in ((2, (span > 0) & (span <= 0.03)), (8, (span > 0.03) & (span <= 0.3)), (120, span > 0.3)):
+        arc = np.linspace(layout.low[wanted], layout.high[wanted], points, axis=1)
+        stroke(layout.depth[wanted, None] / deepest, arc, shade[wanted])
+
+    funded = np.flatnonzero(plan.choice != UNFUNDED)
+    angles = step * layout.position[tree.tips[funded]]
+    reach = 1.08
+    if tips <= LABELS_UP_TO:
+        size = float(np.clip(1500 / tips, 3.5, 8))
+        axes.plot(
+            1.025 * np.cos(angles), 1.025 * np.sin(angles), "o", color=VERMILION, markersize=size, markeredgewidth=0
+        )
+        labels = [_label(tree.names[taxon]) for taxon in funded]
+        for label, angle in zip(labels, angles.tolist(), strict=True):
+            flipped = np.cos(angle) < 0
+            axes.text(
+                1.05 * np.cos(angle),
+                1.05 * np.sin(angle),
+                label,
+                rotation=np.degrees(angle) + 180 * flipped,
+                rotation_mode="anchor",
+                ha="right" if flipped else "left",
+                va="center",
+                fontsize=size + 0.5,
+                in_layout=False,
+            )
+        reach = 1.06 / (1 - 0.0017 * (size + 0.5) * max(map(len, labels), default=0))
+    else:
+        radius = np.array([1.015, 1.06, np.nan])
+        x, y = np.outer(np.cos(angles), radius).ravel(), np.outer(np.sin(angles), radius).ravel()
+        axes.plot(x, y, color=VERMILION, linewidth=1.6 * width)
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    axes.set_axis_off()

@@ -1,0 +1,109 @@
+import math
+import random
+from decimal import Decimal
+
+import numpy as np
+import pytest
+
+from napx_cli import InputError
+from napx_cli.analysis.curve import curve, even_budgets
+from napx_cli.analysis.joint import joint_plan
+from napx_cli.analysis.replacement import replacement_costs
+from napx_cli.analysis.scores import edge2_choice, scores
+from napx_cli.analysis.target import cheapest_plan
+from napx_cli.model.amount import Amount
+from napx_cli.model.problem import Problem
+from napx_cli.model.taxa import UNFUNDED
+from napx_cli.solvers import dispatch
+from napx_cli.solvers.settings import SolverSettings
+from tests.helpers import all_plans, optimum, plain_pd, random_problem, random_tree, rounding, tips_below
+
+EXACT = SolverSettings(epsilon=0)
+pytestmark = pytest.mark.usefixtures("compiled")
+
+
+def test_curve():
+    for seed in range(80):
+        problem, _ = random_problem(seed)
+        plans, funded = all_plans(problem), set()
+        for point in curve(problem, even_budgets(problem, problem.full_cost, 6), EXACT):
+            best = optimum(problem, point.plan.budget, plans)
+            assert point.plan.expected_pd == pytest.approx(best, abs=rounding(problem))
+            assert max(point.greedy_pd, point.edge2_pd) <= best + rounding(problem)
+            funded = (funded | set(point.entered)) - set(point.left)
+            assert funded == {entry.taxon for entry in point.plan.selected}
+
+
+def test_target():
+    for seed in range(200):
+        problem, _ = random_problem(seed)
+        plans, rng = all_plans(problem), random.Random(seed)
+        target = rng.choice(plans)[1] * rng.choice([1, 0.99])
+        reached = cheapest_plan(problem, Amount(Decimal(target)), EXACT)
+        least = min(cost for cost, value, _ in plans if value >= target * (1 - 1e-13))
+        assert reached.cost_bound <= reached.plan.cost == least, seed
+        assert reached.plan.expected_pd >= target - rounding(problem)
+
+
+def test_a_coarse_target_search_still_bounds_the_cost():
+    for seed in range(100):
+        problem, _ = random_problem(seed, locks=False)
+        reached = cheapest_plan(problem, Amount(Decimal(60), is_percent=True), SolverSettings(epsilon=0.3))
+        least = min(cost for cost, value, _ in all_plans(problem) if value >= reached.target * (1 - 1e-13))
+        assert reached.cost_bound <= least <= reached.plan.cost
+
+
+def test_an_unreachable_target_gives_the_most_that_can_be_reached():
+    problem, _ = random_problem(3)
+    with pytest.raises(InputError, match=f"{optimum(problem, math.inf):.12g}"):
+        cheapest_plan(problem, Amount(Decimal(10**6)), EXACT)
+
+
+def test_replacement_costs():
+    for seed in range(150):
+        problem, budget = random_problem(seed)
+        plan, taxa = dispatch.solve(problem, budget, EXACT), problem.taxa
+        for taxon, cost in zip(np.flatnonzero(plan.choice != UNFUNDED), replacement_costs(plan, EXACT)[0], strict=True):
+            barred = np.arange(len(taxa.a)) == taxon
+            without = problem.with_locks(taxa.locked_in & ~barred, taxa.locked_out | barred)
+            assert cost == pytest.approx(plan.expected_pd - optimum(without, budget), abs=rounding(problem)), seed
+
+
+def test_scores():
+    for seed in range(150):
+        problem, _ = random_problem(seed)
+        a, below = problem.taxa.a, tips_below(problem.tree)
+        for i, score in enumerate(scores(problem)):
+            dead, alive, funded = (plain_pd(problem, [*a[:i], p, *a[i + 1 :]]) for p in (0, 1, score.b))
+            ed = sum(length / len(taxa) for length, taxa in zip(problem.length, below, strict=True) if i in taxa)
+            expected = ed, alive - dead, (1 - a[i]) * (alive - dead), funded - plain_pd(problem, a)
+            assert (score.ed, score.ed2, score.edge2, score.gain) == pytest.approx(expected, abs=rounding(problem))
+            assert not score.cost or score.gain_per_cost == score.gain / float(score.cost)
+
+
+def test_the_edge2_list_skips_what_no_longer_fits():
+    for seed in range(100):
+        problem, budget = random_problem(seed, levels=False, locks=False)
+        money, expected = budget, set()
+        for score in sorted(scores(problem), key=lambda score: -score.edge2):
+            if score.cost is not None and score.cost <= money:
+                money -= score.cost
+                expected.add(score.taxon)
+        assert {problem.names[i] for i in np.flatnonzero(edge2_choice(problem, budget) != UNFUNDED)} == expected
+
+
+def test_one_plan_for_several_trees():
+    shortfalls = []
+    for seed in range(200):
+        first, budget = random_problem(seed, most=7)
+        rng = random.Random(f"more {seed}")
+        problems = [first, *(Problem(random_tree(rng, len(first.names)), first.taxa) for _ in range(rng.randint(0, 3)))]
+        rows = zip(*map(all_plans, problems), strict=True)
+        best = max(np.mean([value for _, value, _ in row]) for row in rows if row[0][0] <= budget)
+        choice, value, bound = joint_plan(problems, budget, [])
+        noise = max(map(rounding, problems))
+        assert first.taxa.cost(choice) <= budget and (choice != UNFUNDED)[first.taxa.locked_in].all()
+        assert value == pytest.approx(np.mean([plain_pd(p, p.taxa.survival(choice)) for p in problems]), abs=noise)
+        assert value - noise <= best <= bound + noise, seed
+        shortfalls.append(best - value > noise)
+    assert sum(shortfalls) <= 4

@@ -1,0 +1,197 @@
+"""Random problems, and the plain definitions that the fast code is tested against."""
+
+import csv
+import itertools
+import math
+import os
+import random
+import sys
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from napx_cli.model.problem import Problem
+from napx_cli.model.taxa import Option, Taxa
+from napx_cli.model.tree import Tree
+
+ROOT = Path(__file__).resolve().parent.parent
+CRANES = ("cranes.nwk", "cranes.csv")
+COMMAND = [sys.executable, "-m", "napx_cli"]
+SHAPES = ("random", "balanced", "caterpillar", "star", "one-child", "bushy")
+
+
+def write(name, content):
+    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return name
+
+
+def read_csv(name, **dialect):
+    with Path(name).open(newline="", encoding="utf-8") as stream:
+        return list(csv.DictReader(stream, **dialect))
+
+
+def shared_rows(file, key):
+    """The rows of one of the real data's tables, as test parameters."""
+    if not os.environ.get("NAPX_TEST_DATA"):
+        return [None]
+    rows = read_csv(Path(os.environ["NAPX_TEST_DATA"], file), delimiter="\t")
+    return [pytest.param(row, id=row[key]) for row in rows]
+
+
+def nested(rng, tips, shape):
+    """Nested lists of tip numbers."""
+    if len(tips) == 1:
+        clade = tips[0]
+    elif shape == "star":
+        clade = list(tips)
+    else:
+        cuts = {"balanced": [len(tips) // 2], "caterpillar": [1]}.get(shape)
+        cuts = cuts or sorted(rng.sample(range(1, len(tips)), min(len(tips) - 1, 3 if shape == "bushy" else 1)))
+        clade = [nested(rng, tips[i:j], shape) for i, j in itertools.pairwise([0, *cuts, len(tips)])]
+    while shape == "one-child" and rng.random() < 0.4:
+        clade = [clade]
+    return clade
+
+
+def make_tree(clade, length, names=None):
+    parent, tips = [], {}
+
+    def visit(clade):
+        children = [visit(child) for child in clade] if isinstance(clade, list) else []
+        for child in children:
+            parent[child] = len(parent)
+        if not children:
+            tips[clade] = len(parent)
+        parent.append(-1)
+        return len(parent) - 1
+
+    visit(clade)
+    lengths = np.array([length() for _ in parent[:-1]] + [0.0], dtype=float)
+    names = names or [f"t{i}" for i in range(len(tips))]
+    return Tree(np.array(parent), lengths, np.array([tips[i] for i in range(len(tips))]), names)
+
+
+def random_tree(rng, tips, shape=None):
+    length = rng.choice([rng.random, lambda: rng.choice([0, 0, 1, 2]), lambda: 1, lambda: 10 ** rng.uniform(-3, 2)])
+    tree = make_tree(nested(rng, rng.sample(range(tips), tips), shape or rng.choice(SHAPES)), length)
+    if rng.random() < 0.25:
+        tree.length[-1] = 3 * length()
+    return tree
+
+
+def random_taxa(rng, tips, levels=True, locks=True, chances=None, cost=None):
+    chances = chances or rng.choice(
+        [
+            lambda: sorted([rng.random(), rng.random()]),
+            lambda: sorted([rng.choice([0, 0.5, 1]), rng.choice([0, 0.5, 1])]),
+            lambda: (0, 1),
+            lambda: (0, 0.2 * rng.random()),
+            lambda: (rng.choice([0.03, 0.515, 0.7575, 0.9]), 0.9),
+        ]
+    )
+    cost = cost or rng.choice(
+        [
+            lambda: 1,
+            lambda: rng.randint(0, 4),
+            lambda: Decimal(rng.randint(1, 9)) / 10,
+            lambda: rng.randint(10**8, 10**10),
+        ]
+    )
+    a, options = [], []
+    for taxon in range(tips):
+        low, high = chances()
+        a.append(low)
+        for level in range(rng.choice([0, 1, 1, 1, 1, 1, 2, 3]) if levels else 1):
+            b = rng.uniform(low, high) if level else high
+            options.append(Option(taxon, Decimal(cost()), float(b), f"level {level}"))
+    utility = np.array([rng.choice([0, rng.random()]) for _ in a], dtype=float) * (levels and rng.random() < 0.2)
+    taxa = Taxa.build(np.array(a, dtype=float), options, utility)
+    for taxon in range(tips if locks and rng.random() < 0.3 else 0):
+        taxa.locked_out[taxon] = rng.random() < 0.2
+        taxa.locked_in[taxon] = rng.random() < 0.2 and taxa.fundable[taxon] and not taxa.locked_out[taxon]
+    return taxa
+
+
+def random_problem(seed, most=8, **kinds):
+    """A problem, and a budget that covers its locks."""
+    rng = random.Random(seed)
+    tips = rng.randint(1, most)
+    problem = Problem(random_tree(rng, tips), random_taxa(rng, tips, **kinds))
+    share = Decimal(rng.choice([0, 100, 200, *range(10, 80, 5)])) / 100
+    return problem, problem.taxa.cost(problem.taxa.least) + share * problem.full_cost
+
+
+def tips_below(tree):
+    below = [[] for _ in tree.parent]
+    for taxon, node in enumerate(tree.tips):
+        while node >= 0:
+            below[node].append(taxon)
+            node = tree.parent[node]
+    return below
+
+
+def plain_pd(problem, survival, below=None):
+    """Equation 2 of the paper, with utility as extra length."""
+    edges = zip(problem.tree.length, below or tips_below(problem.tree), strict=True)
+    history = sum(length * (1 - math.prod(1 - survival[i] for i in taxa)) for length, taxa in edges)
+    return float(history + sum(u * p for u, p in zip(problem.taxa.utility, survival, strict=True)))
+
+
+def all_plans(problem):
+    """(cost, expected PD, survival by taxon) of every plan that respects the locks."""
+    taxa, below, menus = problem.taxa, tips_below(problem.tree), []
+    for i, a in enumerate(taxa.a.tolist()):
+        options = [(taxa.money(taxa.units[o]), float(taxa.b[o])) for o in np.flatnonzero(taxa.owner == i)]
+        options = [(cost, b) for cost, b in options if b > a and not taxa.locked_out[i]]
+        menus.append(options if taxa.locked_in[i] else [(Decimal(0), a), *options])
+    plans = []
+    for picks in itertools.product(*menus):
+        survival = [b for _, b in picks]
+        plans.append((sum(cost for cost, _ in picks), plain_pd(problem, survival, below), survival))
+    return plans
+
+
+def optimum(problem, budget, plans=None):
+    return max(value for cost, value, _ in plans or all_plans(problem) if cost <= budget)
+
+
+def rounding(problem):
+    return 1e-12 * problem.total_pd
+
+
+def newick(tree, label=str):
+    parts = [[] for _ in tree.parent]
+    for node, parent in enumerate(tree.parent):
+        text = f"({','.join(parts[node])})" if parts[node] else label(tree.labels[node])
+        if parent < 0:
+            return text + ";\n"
+        parts[parent].append(f"{text}:{float(tree.length[node])!r}")
+    raise AssertionError
+
+
+def quoted(name):
+    return "'" + name.replace("'", "''") + "'"
+
+
+def write_hard_case(tips=1500):
+    """A star on which cost follows gain, so that no solver finishes soon."""
+    rng = random.Random(1)
+    lengths = [rng.randint(10**6, 10**7) for _ in range(tips)]
+    write("hard.nwk", "(" + ",".join(f"t{i}:{length + 10**6}" for i, length in enumerate(lengths)) + ");")
+    write("hard.csv", "taxon,a,b,c\n" + "".join(f"t{i},0,1,{length}\n" for i, length in enumerate(lengths)))
+    return "hard.nwk", "hard.csv", "--budget", "30%", "--epsilon", "0"
+
+
+AWKWARD_NAMES = [
+    *("=SUM(A1)", "+plus", "-minus", "@at", "'=guarded", "[bold red]markup[/]", "\x1b[31mescape", "NA", "001"),
+    *("<script>alert(1)</script>", "Darwin's finch", 'say "hi", (twice); x:1', "$x^2$", "丹顶鹤", "under_score"),
+]
+
+
+def write_awkward_case():
+    tree = make_tree(nested(None, list(range(len(AWKWARD_NAMES))), "balanced"), lambda: 1.5, AWKWARD_NAMES)
+    with Path("awkward.csv").open("w", newline="", encoding="utf-8") as stream:
+        csv.writer(stream).writerows([("taxon", "a", "b", "c"), *((name, 0.2, 0.9, 1) for name in AWKWARD_NAMES)])
+    return write("awkward.nwk", newick(tree, quoted)), "awkward.csv"

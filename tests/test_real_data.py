@@ -1,0 +1,70 @@
+"""Published trees and tables, with answers computed by other programs."""
+
+import shlex
+
+import pytest
+
+from tests.helpers import shared_rows
+
+
+@pytest.mark.parametrize("row", shared_rows("cases/expected.tsv", "case"))
+def test_known_optimum(shared, compiled, napx, row):
+    result = napx.json("solve", *shlex.split(row["arguments"]))
+    baseline, best = float(row["baseline_pd"]), float(row["expected_pd"])
+    gain = best - baseline
+    assert result["status"] == "proved" and result["cost"] <= result["budget"]
+    assert result["baseline_pd"] == pytest.approx(baseline, rel=1e-11, abs=1e-9)
+    assert -1e-8 * gain <= best - result["expected_pd"] <= 1e-6 * gain
+    assert result["upper_bound"] >= best - 1e-8 * gain
+    assert sum(edge["length"] * edge["survival"] for edge in result["edges"]) == pytest.approx(result["expected_pd"])
+
+
+@pytest.mark.parametrize("row", shared_rows("formats/expected.tsv", "file"))
+def test_tree_as_a_real_program_wrote_it(shared, napx, row):
+    is_bad = row["outcome"].startswith("error")
+    result = napx.json("check", f"formats/{row['file']}", "--default-length", 1, status=2 * is_bad)
+    if is_bad:
+        assert row["outcome"].removeprefix("error: ") in result["problems"][0]
+    else:
+        assert (result["trees"], result["tips"]) == (int(row["trees"]), int(row["tips"]))
+        assert result["total_pd"] == pytest.approx(float(row["total_pd"]), rel=1e-8)
+        assert (napx("check", f"formats/{row['file']}", status=None).exit_code == 2) == (
+            row["edges_without_length"] != "0"
+        )
+
+
+def test_primates(shared, napx):
+    result = napx.json("check", "trees/primates-100.nex", "--tree-index", 100)
+    assert (result["trees"], result["tips"]) == (100, 233)
+
+
+def test_the_hard_case_stops_with_a_true_bound(shared, compiled, napx):
+    result = napx.json("solve", "cases/hard.nwk", "cases/hard.csv", "--budget", 2696157, "--time-limit", 2)
+    assert result["gap"] < 1e-3
+    assert result["expected_pd"] <= 52395.408697 and result["upper_bound"] >= 52395.408695
+
+
+def test_the_published_method_on_cycads(shared, napx):
+    result = napx.json(
+        "solve", "trees/cycads.nwk", "cases/cycads-small-costs.csv", "--budget", 150, "--method", "published"
+    )
+    assert 0.9 * 1783.850053105 <= result["expected_pd"] <= 1783.850053106 <= result["upper_bound"]
+
+
+def test_one_plan_for_100_shark_trees(shared, compiled, napx, tmp_path):
+    result = napx.json(
+        "batch",
+        "trees/sharks-100.nwk",
+        "cases/sharks.csv",
+        "--budget",
+        44122256,
+        "--out",
+        tmp_path / "out",
+        "--jobs",
+        1,
+    )
+    plan = result["budgets"][0]["plan"]
+    assert result["trees"] == 100 and plan["cost"] <= 44122256
+    assert plan["baseline_pd"] == pytest.approx(35289.5818, abs=1e-4)
+    assert plan["expected_pd"] - plan["baseline_pd"] >= 1294.7
+    assert plan["upper_bound"] - plan["baseline_pd"] >= 1294.785 and plan["gap"] < 1e-3
