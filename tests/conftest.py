@@ -8,7 +8,6 @@ from click.testing import CliRunner
 
 from napx_cli import jit
 from napx_cli.cli.main import cli
-from napx_cli.solvers import dispatch
 from tests.helpers import ROOT
 
 
@@ -24,7 +23,7 @@ def workspace(tmp_path, monkeypatch):
     """Each test runs in its own folder, with the sample files in it."""
     shutil.copytree(ROOT / "sample_data", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(dispatch, "_patience", 3.0)
+    monkeypatch.setattr(jit, "plain_seconds", 0.0)
 
 
 @pytest.fixture

@@ -48,7 +48,7 @@ class Submission:
     def _sbatch(self, name: str, log: str, ours: list[str]) -> list[str]:
         # The user's options can replace the name and the log, but not what comes after them.
         folder = self.folder.absolute()
-        defaults = [f"--job-name={name}", f"--chdir={folder}", f"--output=logs/{log}"]
+        defaults = [f"--job-name={name}", f"--output={str(folder).replace('%', '%%')}/logs/{log}"]
         return ["sbatch", "--parsable", *defaults, *self.sbatch_arguments, *ours, str(folder / SCRIPT)]
 
     def array_command(self) -> list[str]:

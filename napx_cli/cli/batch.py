@@ -108,6 +108,8 @@ def _submit(request: "Request", flags: options.Flags) -> None:
     from napx_cli.batch.slurm import Submission
 
     ctx, folder, count = click.get_current_context(), request.folder, flags["shards"]
+    if "\\" in str(folder.absolute()):
+        raise InputError(f"{folder.absolute()}: Slurm drops backslashes from the paths of logs. Choose another --out.")
     manifest = request.manifest(save=not flags["dry_run"])
     done = {result.number for result in stored_results(folder, manifest)}
     files = [source.path for source in (*request.tree_files, request.table)]

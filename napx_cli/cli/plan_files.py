@@ -26,6 +26,8 @@ def finish_plan(session: Session, answer: Answer, settings: SolverSettings) -> N
         if settings.method != "napx":
             settings = replace(settings, method="napx", epsilon=None)
         top = min(3 * plan.budget or problem.full_cost, problem.full_cost)
-        points = curve(problem, [plan.budget, *even_budgets(problem, top, REPORT_STEPS)], settings)
+        units = problem.taxa.whole_units
+        others = [each for each in even_budgets(problem, top, REPORT_STEPS) if units(each) != units(plan.budget)]
+        points = curve(problem, [plan.budget, *others], settings)
         session.add_file("report", lambda stream: stream.write(plan_report(answer, points, session.provenance)))
     session.finish(plan_view(answer))

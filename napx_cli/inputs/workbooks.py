@@ -33,8 +33,9 @@ def read_grid(source: Source, settings: InputSettings) -> Grid:
             "Save the table as xlsx or CSV."
         ) from error
     filled = [len(row) for row in rows.values()]
-    cells = pd.DataFrame(list(rows.values()), index=list(rows), dtype=object).fillna("")
-    return Grid(f"xlsx, sheet {quoted(sheet.title)}", cells, [cells.shape[1]] * len(rows), filled)
+    width = max(filled, default=0)
+    cells = pd.DataFrame([row + [""] * (width - len(row)) for row in rows.values()], index=list(rows), dtype=object)
+    return Grid(f"xlsx, sheet {quoted(sheet.title)}", cells, [width] * len(rows), filled)
 
 
 def _text(value: object) -> str:

@@ -10,6 +10,8 @@ from typing import Any, Generic, ParamSpec, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from napx_cli.jit import store
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -38,6 +40,8 @@ class Kernel(Generic[P, R]):
 KERNELS: list[Kernel[..., Any]] = []
 HELPERS: list[Callable[..., Any]] = []
 active = False
+plain_seconds = 0.0
+"""Spent so far on searching in plain Python."""
 
 
 def kernel(function: Callable[P, R]) -> Kernel[P, R]:
@@ -52,6 +56,11 @@ def helper(function: F) -> F:
 
 def allowed() -> bool:
     return os.environ.get("NAPX_JIT") != "never"
+
+
+def patience() -> float:
+    """Seconds left for plain Python, before it has cost about as much as loading or compiling would."""
+    return (2.0 if store.has_any() else 15.0) - plain_seconds
 
 
 def load() -> None:

@@ -52,6 +52,11 @@ def pack(name: str, scratch: Path) -> bool:
     return False
 
 
+def has_any() -> bool:
+    """Whether some build is stored. Telling if it is this one would mean importing Numba."""
+    return any(any(folder.glob("solver-*.zip")) for folder in _folders())
+
+
 def discard(name: str) -> None:
     for folder in _folders():
         with suppress(OSError):

@@ -22,6 +22,8 @@ _STYLE: dict[str, Any] = {
     "axes.titlelocation": "left",
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
+    "figure.constrained_layout.h_pad": 0.1,
+    "figure.constrained_layout.w_pad": 0.1,
     "svg.fonttype": "none",
     "svg.hashsalt": "napx",
     "pdf.fonttype": 42,
@@ -42,11 +44,11 @@ def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def render(draw: Drawing, file_format: str) -> Picture:
+def render(draw: Drawing, file_format: str, dpi: int = 200) -> Picture:
     buffer = io.BytesIO()
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        draw().savefig(buffer, format=file_format, dpi=200, metadata=_UNDATED[file_format])
+        draw().savefig(buffer, format=file_format, dpi=dpi, metadata=_UNDATED[file_format])
     lacks_glyphs = file_format != "svg" and any("Glyph" in str(warning.message) for warning in caught)
     notice = "The plot's font lacks some letters of the names. An SVG plot uses the viewer's fonts, and shows them."
     return Picture(buffer.getvalue(), file_format, [notice] * lacks_glyphs)

@@ -45,7 +45,7 @@ class Section(NamedTuple):
 
 
 def _image(draw: Drawing, as_vector: bool = True) -> str:
-    picture = render(draw, "svg" if as_vector else "png")
+    picture = render(draw, "svg" if as_vector else "png", dpi=130)
     return f"data:image/{'svg+xml' if as_vector else 'png'};base64,{base64.b64encode(picture.data).decode()}"
 
 

@@ -17,11 +17,14 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import Wedge
 
 ROWS_UP_TO = 60
 """More tips than this are drawn as a fan."""
 LABELS_UP_TO = 450
 SHADES = 20
+BAR = 0.12
+"""The length of a bar for certain extinction, where the fan's radius is 1."""
 # Viridis without its palest yellows, which vanish on white.
 SCALE = ListedColormap(colormaps["viridis"](np.linspace(0, 0.86, SHADES)))
 
@@ -122,45 +125,58 @@ def _draw_rows(axes: Axes, plan: Plan, layout: Layout, shade: Ints) -> None:
 
 
 def _draw_fan(axes: Axes, plan: Plan, layout: Layout, shade: Ints) -> None:
-    tree = plan.problem.tree
+    problem, tree = plan.problem, plan.problem.tree
     tips, deepest = len(tree.names), layout.depth.max() or 1.0
     step, width = np.radians(356) / tips, float(np.clip(24 / np.sqrt(tips), 0.2, 2))
+    # Hairlines suit the crowded rim, and would hide the deep branches.
+    is_deep = tree.count_below() > tips / 200
 
-    def stroke(radius: Floats, position: Floats, shades: Ints) -> None:
-        _strokes(axes, radius * np.cos(step * position), radius * np.sin(step * position), shades, width)
+    def stroke(radius: Floats, position: Floats, nodes: Ints) -> None:
+        x, y = radius * np.cos(step * position), radius * np.sin(step * position)
+        for rows, thickness in ((~is_deep[nodes], width), (is_deep[nodes], max(width, 0.7))):
+            _strokes(axes, x[rows], y[rows], shade[nodes[rows]], thickness)
 
-    stroke(np.column_stack([layout.start, layout.depth]) / deepest, layout.position[:, None], shade)
+    stroke(np.column_stack([layout.start, layout.depth]) / deepest, layout.position[:, None], np.arange(len(shade)))
     span = (layout.high - layout.low) * step
-    for points, wanted in ((2, (span > 0) & (span <= 0.03)), (8, (span > 0.03) & (span <= 0.3)), (120, span > 0.3)):
-        arc = np.linspace(layout.low[wanted], layout.high[wanted], points, axis=1)
-        stroke(layout.depth[wanted, None] / deepest, arc, shade[wanted])
+    for points, least, most in ((2, 0, 0.03), (8, 0.03, 0.3), (120, 0.3, np.inf)):
+        nodes = np.flatnonzero((span > least) & (span <= most))
+        stroke(
+            layout.depth[nodes, None] / deepest,
+            np.linspace(layout.low[nodes], layout.high[nodes], points, axis=1),
+            nodes,
+        )
+    axes.add_patch(Wedge((0, 0), 1.02 + BAR, -2, 358, width=BAR, color="#f0f0f0", linewidth=0))
+    risk = 1 - problem.taxa.survival(plan.choice)
+    stroke(1.02 + np.outer(risk, [0, BAR]), layout.position[tree.tips, None], tree.tips)
 
     funded = np.flatnonzero(plan.choice != UNFUNDED)
-    angles = step * layout.position[tree.tips[funded]]
-    reach = 1.08
+    angles, rim = step * layout.position[tree.tips[funded]], 1.04 + BAR
     if tips <= LABELS_UP_TO:
-        size = float(np.clip(1500 / tips, 3.5, 8))
-        axes.plot(
-            1.025 * np.cos(angles), 1.025 * np.sin(angles), "o", color=VERMILION, markersize=size, markeredgewidth=0
-        )
-        labels = [_label(tree.names[taxon]) for taxon in funded]
-        for label, angle in zip(labels, angles.tolist(), strict=True):
-            flipped = np.cos(angle) < 0
-            axes.text(
-                1.05 * np.cos(angle),
-                1.05 * np.sin(angle),
-                label,
-                rotation=np.degrees(angle) + 180 * flipped,
-                rotation_mode="anchor",
-                ha="right" if flipped else "left",
-                va="center",
-                fontsize=size + 0.5,
-                in_layout=False,
-            )
-        reach = 1.06 / (1 - 0.0017 * (size + 0.5) * max(map(len, labels), default=0))
+        reach = _name_funded(axes, [_label(tree.names[taxon]) for taxon in funded], angles, rim, tips)
     else:
-        radius = np.array([1.015, 1.06, np.nan])
+        radius, reach = np.array([rim, rim + 0.04, np.nan]), rim + 0.05
         x, y = np.outer(np.cos(angles), radius).ravel(), np.outer(np.sin(angles), radius).ravel()
-        axes.plot(x, y, color=VERMILION, linewidth=1.6 * width)
+        axes.plot(x, y, color=VERMILION, linewidth=2 * width)
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    axes.text(0, 0, "Grey ring: each taxon's\nremaining risk of extinction", transform=axes.transAxes, fontsize=9)
     axes.set_axis_off()
+
+
+def _name_funded(axes: Axes, labels: list[str], angles: Floats, rim: float, tips: int) -> float:
+    """Returns the radius that the names need."""
+    size = float(np.clip(1700 / tips, 4, 8))
+    axes.plot(rim * np.cos(angles), rim * np.sin(angles), "o", color=VERMILION, markersize=size, markeredgewidth=0)
+    for label, angle in zip(labels, angles.tolist(), strict=True):
+        flipped = np.cos(angle) < 0
+        axes.text(
+            (rim + 0.025) * np.cos(angle),
+            (rim + 0.025) * np.sin(angle),
+            label,
+            rotation=np.degrees(angle) + 180 * flipped,
+            rotation_mode="anchor",
+            ha="right" if flipped else "left",
+            va="center",
+            fontsize=size,
+            in_layout=False,
+        )
+    return (rim + 0.035) / (1 - 0.0017 * size * max(map(len, labels), default=0))

@@ -33,9 +33,6 @@ TABLE_SHARE = 0.75
 NOTHING = 1e-16
 """A gain below this share of total PD cannot be seen in expected PD."""
 
-_patience = 3.0
-"""Seconds left for searching in plain Python before compiled code is worth its wait."""
-
 
 class Money(NamedTuple):
     """Costs above the locks, and what is left of the budget, in steps of `unit`."""
@@ -63,13 +60,12 @@ def solver_money(taxa: Taxa, budget: Decimal, round_up: bool = False) -> Money:
 
 def solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Plan | None = None) -> Plan:
     """Solve for a budget that covers the locks. `like` is a plan for a similar problem, to start from."""
-    global _patience
     jit.prepare(len(problem.names))
     if settings.method == "napx" and not jit.active and jit.allowed():
-        if _patience > 0:
-            limit = min(settings.time_limit, _patience)
+        limit = min(settings.time_limit, jit.patience())
+        if limit > 0:
             plan = _solve(problem, budget, replace(settings, time_limit=limit), like)
-            _patience -= plan.seconds
+            jit.plain_seconds += plan.seconds
             if plan.status != "time_limit" or limit == settings.time_limit:
                 return plan
         jit.load()

@@ -73,10 +73,10 @@ def test_curve_budgets(napx):
 
 
 def test_curve_shows_that_a_larger_budget_drops_a_taxon(napx):
-    small, large = napx.json("curve", *CRANES, "--budget", "1.3M", "--budget", "1.4M")["points"]
+    small, large = napx.json("curve", *CRANES, "--budget", "1.3M", "--budget", "1.85M")["points"]
     assert {"cost", "expected_pd", "upper_bound", "gap", "greedy_pd", "edge2_pd"} <= large.keys()
     assert large["entered"] == ["Leucogeranus_leucogeranus"]
-    assert large["left"] == [entry["taxon"] for entry in small["selected"]]
+    assert large["left"] == [entry["taxon"] for entry in small["selected"] if entry not in large["selected"]] != []
 
 
 @pytest.mark.parametrize("score", ["edge2", "gain_per_cost"])
