@@ -12,7 +12,7 @@ from napx_cli import progress
 from napx_cli.jit import Floats, Ints
 from napx_cli.model.problem import Problem
 from napx_cli.solvers import greedy
-from napx_cli.solvers.core import Core, cheapest_pick, fold, measure, pick_for
+from napx_cli.solvers.core import Core, cheapest_pick, choice_for, fold, measure, pick_for
 from napx_cli.solvers.dispatch import NOTHING, solver_money
 from napx_cli.solvers.job import Job, Outcome
 from napx_cli.solvers.napx.envelopes import priced_inside
@@ -65,7 +65,7 @@ class _Sample:
         """The choice, its gain, and the most that any choice gains."""
         job, lead = self.job, self.lead
         pick = self._search(job.budget, starts)
-        if job.problem.taxa.cost(measure(lead, pick)[2]) > budget:
+        if job.problem.taxa.cost(choice_for(lead, pick)) > budget:
             # The costs were rounded down to fit 64 bits, each by less than one step.
             pick = self._search(max(job.budget - len(lead.base), 0), [])
         pick = greedy.drop_idle(self.forest, pick, NOTHING * job.problem.total_pd)
@@ -73,7 +73,7 @@ class _Sample:
         least = self._least_loss(pick)
         if loss - least <= 4 * ROUNDING * self.first_loss:
             least = loss
-        return measure(lead, pick)[2], self.first_loss - loss, self.first_loss - least
+        return choice_for(lead, pick), self.first_loss - loss, self.first_loss - least
 
     def _search(self, money: int, starts: Sequence[Ints]) -> Ints:
         """Greedy on mean gains, then swaps for as long as they help."""

@@ -12,7 +12,7 @@ from napx_cli.model.problem import Problem
 
 
 class Core(NamedTuple):
-    """Nodes come before their parents. A tip has options, in order of rising cost and falling extinction.
+    """Nodes are in post-order. A tip has options, in order of rising cost and falling extinction.
 
     Let P be a tip's extinction, or the product of Q over a node's two children. The node loses
     length · P, and shows its parent Q = scale · P. Settled taxa live on only in `length`, `scale` and
@@ -122,7 +122,7 @@ def fold(core: Core, keep: Flags, every_tip: bool) -> Core:
     more than two becomes a balanced tree of zero-length edges.
     """
     nodes = len(core.parent)
-    kept = np.zeros(nodes, dtype=np.int64)
+    kept = np.zeros(nodes, dtype=np.int32)
     fewest = 1 if every_tip else 2
     tips = options = 0
     for node in range(nodes):
@@ -130,17 +130,17 @@ def fold(core: Core, keep: Flags, every_tip: bool) -> Core:
             kept[node] += keep[option]
         if kept[node] >= fewest:
             tips += 1
-            options += kept[node]
+            options += int(kept[node])
     new = _blank_core(tips, options, core.base)
 
     settled = np.ones(nodes)  # by old node: the product of Q over its settled children
-    stack = np.full(nodes, -1, dtype=np.int64)  # by old node: the latest new clade waiting to be joined
-    arrivals = np.zeros(nodes, dtype=np.int64)
+    stack = np.full(nodes, -1, dtype=np.int32)  # by old node: the latest new clade waiting to be joined
+    arrivals = np.zeros(nodes, dtype=np.int32)
     under = np.full(len(new.parent), -1, dtype=np.int64)  # by new node: the clade below it on its stack
     fixed_loss, lost_digits, fixed_cost = core.fixed_loss, 0.0, core.fixed_cost
     made = 0
     for node in range(nodes):
-        factor, top = settled[node], stack[node]
+        factor, top = settled[node], int(stack[node])
         if core.taxon[node] >= 0:
             cheapest = core.first[node]
             while not keep[cheapest]:
@@ -189,25 +189,31 @@ def fold(core: Core, keep: Flags, every_tip: bool) -> Core:
 
 
 @kernel
-def measure(core: Core, pick: Ints) -> tuple[int, float, Ints]:
-    """A pick's cost and loss, and the problem's choice that it stands for."""
-    nodes = len(core.parent)
-    choice = core.base.copy()
-    shown = np.empty(nodes)
-    below = np.empty(nodes)
-    cost = core.fixed_cost
-    for node in range(nodes):
-        if core.taxon[node] >= 0:
-            option = pick[node]
-            choice[core.taxon[node]] = core.source[option]
-            cost += core.cost[option]
-            product, loss = core.extinction[option], 0.0
+def measure(core: Core, pick: Ints) -> tuple[int, float]:
+    """A pick's cost and loss."""
+    # Nodes are in post-order, so a node's children are the top two of a stack.
+    shown, below = np.empty(len(pick) // 2 + 1), np.empty(len(pick) // 2 + 1)
+    cost, depth, below[0] = core.fixed_cost, 0, 0.0
+    for node in range(len(pick)):
+        if core.left[node] < 0:
+            cost += core.cost[pick[node]]
+            product, loss = core.extinction[pick[node]], 0.0
         else:
-            left, right = core.left[node], core.right[node]
-            product, loss = shown[left] * shown[right], below[left] + below[right]
-        shown[node] = core.scale[node] * product
-        below[node] = loss + core.length[node] * product
-    return cost, core.fixed_loss + (below[nodes - 1] if nodes else 0.0), choice
+            depth -= 2
+            product, loss = shown[depth] * shown[depth + 1], below[depth] + below[depth + 1]
+        shown[depth], below[depth] = core.scale[node] * product, loss + core.length[node] * product
+        depth += 1
+    return cost, core.fixed_loss + below[0]
+
+
+@kernel
+def choice_for(core: Core, pick: Ints) -> Ints:
+    """The problem's choice that a pick stands for."""
+    choice = core.base.copy()
+    for node in range(len(pick)):
+        if core.taxon[node] >= 0:
+            choice[core.taxon[node]] = core.source[pick[node]]
+    return choice
 
 
 @kernel

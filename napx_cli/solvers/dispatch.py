@@ -1,6 +1,5 @@
 """Runs a method under its limits, and turns its outcome into a checked plan."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,7 +16,7 @@ from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED, Taxa
 from napx_cli.solvers import greedy, pardi_goldman, published
-from napx_cli.solvers.core import build_core, dearest_pick, measure
+from napx_cli.solvers.core import build_core, choice_for, dearest_pick
 from napx_cli.solvers.job import Job, LimitReached, Outcome
 from napx_cli.solvers.napx import search
 from napx_cli.solvers.settings import SolverSettings
@@ -51,7 +50,7 @@ def solver_money(taxa: Taxa, budget: Decimal, round_up: bool = False) -> Money:
     extra = taxa.units - np.append(taxa.units, 0)[taxa.least[taxa.owner]]
     usable = np.flatnonzero(taxa.helps & ~taxa.locked_out[taxa.owner] & (extra <= spare))
     costs = extra[usable]
-    unit = math.gcd(*costs.tolist()) or 1
+    unit = int(np.gcd.reduce(costs, initial=0)) or 1
     unit *= int(costs.sum()) // unit // MOST_UNITS + 1
     steps = np.full(len(extra), -1, dtype=np.int64)
     steps[usable] = -(-costs // unit) if round_up else costs // unit
@@ -142,7 +141,7 @@ def without_idle(problem: Problem, choice: Ints) -> Ints:
     extra[choice[suspects & (choice != UNFUNDED)]] = 1
     core = build_core(problem, np.where(suspects, taxa.least, choice), extra)
     pick = greedy.drop_idle(greedy.forest_of([core]), dearest_pick(core), NOTHING * problem.total_pd)
-    return measure(core, pick)[2]
+    return choice_for(core, pick)
 
 
 def _notices(plan: Plan) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from napx_cli.jit import Flags, Floats, Ints, helper, kernel
-from napx_cli.solvers.core import Core, cheapest_pick, measure
+from napx_cli.solvers.core import Core, cheapest_pick, choice_for
 from napx_cli.solvers.job import Job, Outcome
 
 NEGLIGIBLE = 1e-30
@@ -64,7 +64,7 @@ def forest_of(cores: Sequence[Core]) -> Forest:
 def solve(job: Job) -> Outcome:
     core = job.core()
     pick = fill(forest_of([core]), cheapest_pick(core), job.budget, job.stop)
-    return Outcome(measure(core, pick)[2], "time_limit" if job.stop[0] else "heuristic", None)
+    return Outcome(choice_for(core, pick), "time_limit" if job.stop[0] else "heuristic", None)
 
 
 @helper
@@ -130,17 +130,24 @@ def _best_step(forest: Forest, tip: int, held: int, money: int) -> tuple[float, 
     return best_rate, best
 
 
+@helper
+def _weights(forest: Forest, product: Floats) -> Floats:
+    """By node of the forest, all in one pass."""
+    weight = forest.length.copy()
+    for node in range(len(product) - 1, -1, -1):
+        if forest.parent[node] >= 0:
+            weight[node] += _passed_up(forest, product, node) * weight[forest.parent[node]]
+    return weight
+
+
 @kernel
 def survey(forest: Forest, pick: Ints) -> tuple[float, Floats]:
     """A pick's loss, without fixed terms, and the weight of each node of the forest."""
     product = _products(forest, pick)
-    weight = forest.length.copy()
     loss = 0.0
-    for node in range(len(product) - 1, -1, -1):
+    for node in range(len(product)):
         loss += forest.length[node] * product[node]
-        if forest.parent[node] >= 0:
-            weight[node] += _passed_up(forest, product, node) * weight[forest.parent[node]]
-    return loss, weight
+    return loss, _weights(forest, product)
 
 
 @kernel
@@ -148,12 +155,17 @@ def fill(forest: Forest, start: Ints, money: int, stop: Flags) -> Ints:
     """Spend `money` greedily on top of a pick. Gains only fall, so tips are scored again only when next."""
     pick = start.copy()
     product = _products(forest, pick)
+    weight = _weights(forest, product)
     queue = [(0.0, -1)]  # marks the end: no gain
     for tip in range(len(pick)):
-        if forest.left[tip] < 0 and not stop[0]:
+        if forest.left[tip] < 0:
             rate, _ = _best_step(forest, tip, pick[tip], money)
             if rate > 0:
-                heapq.heappush(queue, (-rate * _weight(forest, product, tip), tip))
+                total = 0.0
+                for index in range(tip, len(product), len(pick)):
+                    total += weight[forest.twin[index]]
+                queue.append((-rate * total, tip))
+    heapq.heapify(queue)
     while queue[0][1] >= 0 and not stop[0]:
         _, tip = heapq.heappop(queue)
         rate, option = _best_step(forest, tip, pick[tip], money)

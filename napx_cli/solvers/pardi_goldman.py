@@ -7,7 +7,7 @@ saving an edge gains its length times the chance that it would have been lost.
 import numpy as np
 
 from napx_cli.errors import InputError, quoted
-from napx_cli.solvers.core import measure
+from napx_cli.solvers.core import choice_for
 from napx_cli.solvers.job import Job, Outcome
 from napx_cli.solvers.napx.screen import find_ranges
 from napx_cli.solvers.pairs import Table, best_pick, merge
@@ -31,7 +31,7 @@ def solve(job: Job) -> Outcome:
         # A larger spend must gain more than every smaller one that also saves the edge.
         record = np.maximum.accumulate(np.where(table.spend > 0, value, -np.inf))
         tables.append(table._replace(value=value).take(np.flatnonzero(value > np.append(-np.inf, record[:-1]))))
-    return Outcome(measure(core, best_pick(core, tables))[2], "proved", 0.0)
+    return Outcome(choice_for(core, best_pick(core, tables)), "proved", 0.0)
 
 
 def _require_certainty(job: Job) -> None:

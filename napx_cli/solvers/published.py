@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from napx_cli.jit import Floats, Ints
-from napx_cli.solvers.core import Core, measure
+from napx_cli.solvers.core import Core, choice_for
 from napx_cli.solvers.job import Job, Outcome
 from napx_cli.solvers.pairs import Table, best_pick, merge
 
@@ -65,7 +65,7 @@ def solve(job: Job) -> Outcome:
             table = merge(job, tables, left, right, rounding.intervals + 2, rounding.either)
             tables.append(table._replace(value=table.value + rounding.probability(table.level) * core.length[node]))
 
-    choice = measure(core, best_pick(core, tables))[2]
+    choice = choice_for(core, best_pick(core, tables))
     value = job.problem.value(choice)
     bound = min(value / (1 - job.epsilon), job.problem.total_pd)
     parameters = {"alpha": rounding.alpha, "p_min": float(rounding.p_min), "intervals": rounding.intervals}

@@ -13,7 +13,7 @@ from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED, Option, Taxa
 from napx_cli.model.tree import Tree
 from napx_cli.solvers import dispatch
-from napx_cli.solvers.core import fold, measure
+from napx_cli.solvers.core import choice_for, fold, measure
 from napx_cli.solvers.job import Job, LimitReached
 from napx_cli.solvers.napx import envelopes, search
 from napx_cli.solvers.napx.screen import find_ranges
@@ -118,7 +118,7 @@ def test_folding_keeps_every_cost_and_loss(both_ways):
         keep[core.first[1:][core.taxon >= 0] - 1] = True
         folded = fold(core, keep, False)
         for pick in every_pick(folded):
-            cost, loss, choice = measure(folded, pick)
+            (cost, loss), choice = measure(folded, pick), choice_for(folded, pick)
             assert problem.total_pd - loss == pytest.approx(plain_pd(problem, problem.taxa.survival(choice)))
             unit = dispatch.solver_money(problem.taxa, 10 * problem.full_cost).unit
             assert cost * unit == problem.taxa.spend(choice) - problem.taxa.spend(problem.taxa.least)
@@ -134,7 +134,7 @@ def test_envelopes_give_each_options_least_priced_loss(both_ways):
         price = problem.total_pd / 100
         expected = np.full(len(core.cost), np.inf)
         for pick in every_pick(core):
-            cost, loss, _ = measure(core, pick)
+            cost, loss = measure(core, pick)
             np.minimum.at(expected, pick[core.taxon >= 0], loss + price * cost)
         least, outside = envelopes.priced_outside(job, core, find_ranges(core), price)
         assert least == pytest.approx(expected.min())

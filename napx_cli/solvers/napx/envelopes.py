@@ -210,9 +210,8 @@ def priced_inside(job: Job, core: Core, ranges: Ranges, charge: Floats) -> Envel
     return within_memory(job, core, lambda room: look_inside(core, ranges, charge, room, job.stop))
 
 
-def best_priced_pick(job: Job, core: Core, ranges: Ranges, charge: Floats) -> Ints:
-    """The pick with the least loss plus charges."""
-    inside = priced_inside(job, core, ranges, charge)
+def best_priced_pick(job: Job, core: Core, ranges: Ranges, price: float) -> Ints:
+    inside = priced_inside(job, core, ranges, charges(core, price))
     return trace_back(core, inside.origin, inside.start, inside.size)
 
 

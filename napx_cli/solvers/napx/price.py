@@ -4,6 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from napx_cli.jit import helper, kernel
+from napx_cli.solvers.core import Core
+from napx_cli.solvers.napx.screen import Ranges
+
+STEPS = 32
+"""Bins for each doubling of the price."""
+OCTAVES = 32
+"""Bins run from 2^-OCTAVES to 2^OCTAVES times the loss at stake per unit of budget."""
+
 
 class Point(NamedTuple):
     cost: float
@@ -42,3 +53,51 @@ class Bracket:
             self.within, self.high = best, price
         else:
             self.over, self.low = best, price
+
+
+@helper
+def _bin(price: float) -> int:
+    if not price > 2.0**-OCTAVES:
+        return 0
+    fraction, exponent = math.frexp(min(price, 2.0**OCTAVES))
+    return (exponent - 1 + OCTAVES) * STEPS + int((2 * fraction - 1) * STEPS)
+
+
+@helper
+def _price_of(bin_number: int) -> float:
+    return math.ldexp(1 + bin_number % STEPS / STEPS, bin_number // STEPS - OCTAVES)
+
+
+@kernel
+def estimate_price(core: Core, ranges: Ranges, budget: int, scale: float) -> tuple[float, float]:
+    """Prices between which the bound peaks, from the weights' ranges alone. `scale` is a typical price.
+
+    Above the higher, all that could be worth buying fits the budget. Below the lower, what is surely worth
+    buying does not.
+    """
+    last = 2 * OCTAVES * STEPS
+    possible, sure = np.zeros(last + 1, dtype=np.int64), np.zeros(last + 1, dtype=np.int64)
+    top = 0
+    for node in range(len(core.parent)):
+        held, end = core.first[node], core.first[node + 1]
+        while held < end - 1:
+            # As the price falls, a tip moves along the convex hull of its options.
+            rate, following = -1.0, held
+            for dear in range(held + 1, end):
+                slope = (core.extinction[held] - core.extinction[dear]) / (core.cost[dear] - core.cost[held])
+                if slope > rate:
+                    rate, following = slope, dear
+            extra, held = core.cost[following] - core.cost[held], following
+            highest = _bin(rate * ranges.high_weight[node] / scale)
+            possible[highest] += extra
+            sure[_bin(rate * ranges.low_weight[node] / scale)] += extra
+            top = max(top, highest)
+    high, may_spend, must_spend = np.inf, 0, 0
+    for number in range(top, 0, -1):
+        if may_spend <= budget and number < last:
+            high = scale * _price_of(number + 1)
+        may_spend += possible[number]
+        must_spend += sure[number]
+        if must_spend > budget:
+            return scale * _price_of(number), high
+    return 0.0, high

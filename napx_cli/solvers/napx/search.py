@@ -7,14 +7,17 @@ import numpy as np
 from napx_cli.jit import Floats, Ints
 from napx_cli.model.plan import Status
 from napx_cli.solvers import greedy
-from napx_cli.solvers.core import Core, cheapest_pick, dearest_pick, fold, measure, pick_for
+from napx_cli.solvers.core import Core, cheapest_pick, choice_for, dearest_pick, fold, measure, pick_for
 from napx_cli.solvers.job import Job, LimitReached, Outcome
 from napx_cli.solvers.napx import envelopes, tables
-from napx_cli.solvers.napx.price import Bracket, Point
+from napx_cli.solvers.napx.price import Bracket, Point, estimate_price
 from napx_cli.solvers.napx.screen import find_ranges, screen
 
 ROUNDING = 1e-13
 """Losses that differ by less than this share of the loss at stake are equal to rounding."""
+SHRINKING = 0.7
+"""Folding is repeated while it leaves less than this share of the core."""
+SMALL_CORE = 64
 FIRST_OPTIONS = 8
 WIDENING = 1.6
 FIRST_CAP = 1024
@@ -31,7 +34,8 @@ class Search:
         self.job = job
         # A large constant would only cost digits.
         self.core = core._replace(fixed_loss=0.0)
-        _, self.first_loss, self.choice = measure(self.core, cheapest_pick(core))
+        self.best = self.core, cheapest_pick(core)
+        self.first_loss = float(measure(*self.best)[1])
         self.loss = self.first_loss
         self.bound = 0.0
         self.noise = ROUNDING * self.first_loss
@@ -39,6 +43,10 @@ class Search:
         self.is_hard = False
         self.cap = FIRST_CAP
         self.room = 16 * FIRST_CAP
+
+    @property
+    def choice(self) -> Ints:
+        return choice_for(*self.best)
 
     @property
     def tolerance(self) -> float:
@@ -51,10 +59,16 @@ class Search:
     def run(self) -> Outcome:
         status: Status = "proved"
         try:
-            self._find_price()
+            everything = self._offer(self.core, dearest_pick(self.core))
+            self._raise_bound(everything.loss)
             if not self.is_proved:
-                self._close_gap()
+                core = self._narrowed(self._find_price(self.first_loss - everything.loss))
+                if self.job.start is not None:
+                    self._top_up(core, self.job.start)
+                if not self.is_proved:
+                    self._close_gap(core)
         except LimitReached as limit:
+            self._top_up(self.core, self.choice)
             if not self.is_proved:
                 status = limit.status
         shortfall = float(self.loss - self.bound)
@@ -62,9 +76,9 @@ class Search:
 
     def _offer(self, core: Core, pick: Ints) -> Point:
         """Score a pick afresh, and keep it if it is the best so far."""
-        cost, loss, choice = measure(core, pick)
+        cost, loss = measure(core, pick)
         if cost <= self.job.budget and loss < self.loss:
-            self.loss, self.choice = loss, choice
+            self.loss, self.best = float(loss), (core, pick)
         return Point(int(cost), float(loss))
 
     def _top_up(self, core: Core, choice: Ints) -> None:
@@ -78,47 +92,51 @@ class Search:
         if self.first_loss > self.bound:
             self.job.gap = (self.loss - self.bound) / (self.first_loss - self.bound)
 
-    def _find_price(self) -> None:
-        """Move the price to the peak of the bound, folding away tips that the bracket has settled."""
-        job, core = self.job, self.core
-        everything = self._offer(core, dearest_pick(core))
-        self._raise_bound(everything.loss)
-        if self.is_proved:
-            return
-        bracket = Bracket(job.budget, Point(0, self.first_loss), everything)
-        hints = [job.price * factor for factor in (1.02, 0.98)]
-        try:
-            while len(core.parent):
-                hint = hints.pop() if hints else 0.0
-                self.price = hint if bracket.low < hint < bracket.high else bracket.next_price()
-                ranges = find_ranges(core)
-                best = self._offer(
-                    core, envelopes.best_priced_pick(job, core, ranges, envelopes.charges(core, self.price))
-                )
-                self._raise_bound(bracket.bound(self.price, best))
-                held = best in (bracket.within, bracket.over) and self.price != hint
-                if held or bracket.is_peak(self.price, best, self.noise):
-                    break
-                job.check_time()
-                bracket.narrow(self.price, best)
-                core = fold(core, screen(core, ranges, bracket.low, bracket.high, self.noise), False)
-        finally:
-            self._top_up(self.core, self.choice)
-            if job.start is not None:
-                self._top_up(self.core, job.start)
+    def _first_bracket(self, at_stake: float) -> tuple[Core, Bracket]:
+        """Settle most tips before any envelope is built. Each fold narrows the ranges, and so the prices."""
+        budget, core, low, high = self.job.budget, self.core, 0.0, math.inf
+        while True:
+            ranges, before = find_ranges(core), len(core.parent)
+            estimate = estimate_price(core, ranges, budget - core.fixed_cost, at_stake / max(budget, 1))
+            low, high = (min(max(price, low), high) for price in estimate)
+            core = fold(core, screen(core, ranges, low, high, self.noise), False)
+            if not SMALL_CORE < len(core.parent) < SHRINKING * before:
+                break
+        within, over = self._offer(core, cheapest_pick(core)), self._offer(core, dearest_pick(core))
+        return core, Bracket(budget, within, over, low, high)
 
-    def _narrowed(self) -> Core:
-        """The core without options that only plans worse than ours can use."""
-        core, margin = self.core, self.loss - self.bound + self.noise
+    def _find_price(self, at_stake: float) -> float:
+        """Move the price to the peak of the bound, and return the bound there."""
+        job = self.job
+        core, bracket = self._first_bracket(at_stake)
+        hints = [job.price * factor for factor in (1.02, 0.98)]
+        while True:
+            job.check_time()
+            hint = hints.pop() if hints else 0.0
+            is_hinted = bracket.low < hint < bracket.high
+            self.price = hint if is_hinted else bracket.next_price()
+            ranges = find_ranges(core)
+            best = self._offer(core, envelopes.best_priced_pick(job, core, ranges, self.price))
+            floor = bracket.bound(self.price, best)
+            self._raise_bound(floor)
+            is_held = best in (bracket.within, bracket.over)
+            if (is_held and not is_hinted) or bracket.is_peak(self.price, best, self.noise):
+                return floor
+            bracket.narrow(self.price, best)
+            core = fold(core, screen(core, ranges, bracket.low, bracket.high, self.noise), False)
+
+    def _narrowed(self, floor: float) -> Core:
+        """The core without options that only plans worse than ours can use. Improves ours on the way."""
+        core = self.core
         while True:
             self.job.check_time()
-            before = len(core.parent)
+            before, margin = len(core.parent), self.loss - floor + self.noise
             core = fold(core, screen(core, find_ranges(core), self.price, self.price, margin), False)
-            if not 0 < len(core.parent) < 0.7 * before:
+            self._top_up(core, self.choice)
+            if not SMALL_CORE < len(core.parent) < SHRINKING * before:
                 return core
 
-    def _close_gap(self) -> None:
-        core = self._narrowed()
+    def _close_gap(self, core: Core) -> None:
         if not len(core.parent):
             self._offer(core, cheapest_pick(core))
             self._raise_bound(self.loss)

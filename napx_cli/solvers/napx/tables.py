@@ -226,7 +226,7 @@ def fill_tables(
                 count = _offer_best_pair(one, other, offers, rules, clade.low_weight, stop)
             else:
                 count, capped = _offer_pairs(one, other, offers, rules, outside, clade, stop)
-                count, cut = _sift(offers, count, rules, outside, clade)
+                count, cut = _sift(offers, 0 if stop[0] else count, rules, outside, clade)
                 capped |= cut
         if stop[0] or used + count > room:
             return STOPPED if stop[0] else NO_ROOM, tables.origin, start, size

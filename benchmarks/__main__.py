@@ -1,0 +1,39 @@
+"""Prints the benchmarks as Markdown. Arguments choose some of them by name."""
+
+import os
+import platform
+import sys
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import commands, growth, peers
+from benchmarks.problems import real_data
+from napx_cli import jit
+
+BENCHMARKS = {
+    "commands": commands.solve_and_analyses,
+    "highs": peers.versus_highs,
+    "iqtree": peers.versus_iqtree,
+    "rankings": peers.versus_rankings,
+    "tips": growth.in_tips,
+    "money": growth.in_money_and_precision,
+    "hard": growth.hard_case,
+    "batch": commands.batches,
+}
+
+
+def main(names: list[str]) -> None:
+    if set(names) - BENCHMARKS.keys():
+        sys.exit(f"Choose from: {' '.join(BENCHMARKS)}")
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "dendropy", "pandas", "highspy"))
+    print(f"{platform.machine()}, {os.cpu_count()} CPUs, Python {platform.python_version()}, {libraries}")
+    if real_data() is None:
+        print("NAPX_TEST_DATA is not set, so the real cases are left out.")
+    jit.load()
+    for name in names or BENCHMARKS:
+        with tempfile.TemporaryDirectory() as folder:
+            BENCHMARKS[name](Path(folder))
+
+
+main(sys.argv[1:])
