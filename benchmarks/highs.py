@@ -77,7 +77,7 @@ class Program:
         sums = y.tolist()
         for node, parent in enumerate(self.core.parent[:-1].tolist()):
             sums[parent] += sums[node]
-        return np.array(sums, dtype=np.float64)[self.edges]
+        return np.array([sums[node] for node in self.edges.tolist()], dtype=np.float64)
 
     def add_tangents(self, where: Any, y: Floats) -> None:
         slope, count = np.exp(y[where]), int(where.sum())

@@ -109,8 +109,9 @@ def random_taxa(rng, tips, levels=True, locks=True, chances=None, cost=None):
     utility = np.array([rng.choice([0, rng.random()]) for _ in a], dtype=float) * (levels and rng.random() < 0.2)
     taxa = Taxa.build(np.array(a, dtype=float), options, utility)
     for taxon in range(tips if locks and rng.random() < 0.3 else 0):
-        taxa.locked_out[taxon] = rng.random() < 0.2
-        taxa.locked_in[taxon] = rng.random() < 0.2 and taxa.fundable[taxon] and not taxa.locked_out[taxon]
+        own = taxa.owner == taxon
+        taxa.barred[own] = [rng.random() < 0.25 for _ in range(own.sum())]
+        taxa.locked_in[taxon] = rng.random() < 0.2 and (own & taxa.helps & ~taxa.barred).any()
     return taxa
 
 
@@ -143,8 +144,10 @@ def all_plans(problem):
     """(cost, expected PD, survival by taxon) of every plan that respects the locks."""
     taxa, below, menus = problem.taxa, tips_below(problem.tree), []
     for i, a in enumerate(taxa.a.tolist()):
-        options = [(taxa.money(taxa.units[o]), float(taxa.b[o])) for o in np.flatnonzero(taxa.owner == i)]
-        options = [(cost, b) for cost, b in options if b > a and not taxa.locked_out[i]]
+        options = [
+            (taxa.money(taxa.units[o]), float(taxa.b[o])) for o in np.flatnonzero((taxa.owner == i) & ~taxa.barred)
+        ]
+        options = [(cost, b) for cost, b in options if b > a]
         menus.append(options if taxa.locked_in[i] else [(Decimal(0), a), *options])
     plans = []
     for picks in itertools.product(*menus):

@@ -68,7 +68,7 @@ class _Sample:
         if job.problem.taxa.cost(choice_for(lead, pick)) > budget:
             # The costs were rounded down to fit 64 bits, each by less than one step.
             pick = self._search(max(job.budget - len(lead.base), 0), [])
-        pick = greedy.drop_idle(self.forest, pick, NOTHING * job.problem.total_pd)
+        pick = greedy.drop_idle(self.forest, pick, NOTHING * self.first_loss)
         loss = greedy.survey(self.forest, pick)[0]
         least = self._least_loss(pick)
         if loss - least <= 4 * ROUNDING * self.first_loss:

@@ -21,12 +21,12 @@ def replacement_costs(plan: Plan, settings: SolverSettings) -> tuple[list[float]
     costs, unproved = [], 0
     with progress.task("Replacement costs", len(funded)) as task:
         for taxon in funded:
-            barred = np.arange(len(taxa.a)) == taxon
-            without = problem.with_locks(taxa.locked_in & ~barred, taxa.locked_out | barred)
+            others = np.arange(len(taxa.a)) != taxon
+            without = problem.with_locks(taxa.locked_in & others, taxa.barred | (taxa.owner == taxon))
             other = dispatch.solve(without, plan.budget, settings, like=plan)
             loss = plan.expected_pd - other.expected_pd
             costs.append(loss if taxa.locked_in[taxon] else max(loss, 0.0))
-            unproved += other.status != "proved"
+            unproved += other.status != "proved" or plan.status != "proved"
             task.advance()
-    notice = f"{counted(unproved, 'replacement cost')} came from solves that stopped at a limit, and may be too high."
+    notice = f"{counted(unproved, 'replacement cost')} came from solves that are not proved, and may be off."
     return costs, [notice] if unproved else []

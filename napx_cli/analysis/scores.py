@@ -11,9 +11,10 @@ from napx_cli.model.taxa import UNFUNDED
 
 
 class Score(NamedTuple):
-    """`b`, `cost` and the gains are for the taxon's highest funding level."""
+    """`option` is the taxon's highest funding level, which `b`, `cost` and the gains are for."""
 
     taxon: str
+    option: str | None
     a: float
     b: float
     cost: Decimal | None
@@ -42,7 +43,20 @@ def scores(problem: Problem, choice: Ints | None = None) -> list[Score]:
         cost = None if option == UNFUNDED else taxa.money(taxa.units[option])
         ed, distinct, edge2, gain = figures
         rate = 0.0 if not gain else gain / float(cost) if cost else None
-        rows.append(Score(name, a, funded, cost, ed, distinct, edge2, gain, rate))
+        rows.append(
+            Score(
+                name,
+                None if option == UNFUNDED else taxa.option_names[option],
+                a,
+                funded,
+                cost,
+                ed,
+                distinct,
+                edge2,
+                gain,
+                rate,
+            )
+        )
     return rows
 
 
@@ -56,10 +70,11 @@ def edge2_choice(problem: Problem, budget: Decimal) -> Ints:
     order = np.argsort(-(1 - taxa.a) * problem.ed2(taxa.a), kind="stable")
     choice, money = taxa.least.tolist(), taxa.whole_units(budget) - taxa.spend(taxa.least)
     first, units, b, a = taxa.first.tolist(), taxa.units.tolist(), taxa.b.tolist(), taxa.a.tolist()
-    for taxon in order[(taxa.fundable & ~taxa.locked_out)[order]].tolist():
+    barred = taxa.barred.tolist()
+    for taxon in order[taxa.fundable[order]].tolist():
         for option in range(first[taxon], first[taxon + 1]):
             held = choice[taxon]
             paid, survival = (0, a[taxon]) if held == UNFUNDED else (units[held], b[held])
-            if b[option] > survival and units[option] - paid <= money:
+            if not barred[option] and b[option] > survival and units[option] - paid <= money:
                 choice[taxon], money = option, money - (units[option] - paid)
     return np.array(choice, dtype=np.int64)

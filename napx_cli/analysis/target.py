@@ -1,17 +1,15 @@
 """The cheapest plan that reaches an expected PD."""
 
+import math
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
-
-import numpy as np
 
 from napx_cli import progress
 from napx_cli.errors import InputError
 from napx_cli.model.amount import Amount, plain
 from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
-from napx_cli.model.taxa import UNFUNDED
 from napx_cli.solvers import dispatch
 from napx_cli.solvers.settings import SolverSettings
 
@@ -33,11 +31,11 @@ def cheapest_plan(problem: Problem, wanted: Amount, settings: SolverSettings) ->
     if wanted.is_percent:
         target = baseline + target / 100 * (problem.value(taxa.best) - baseline)
     enough = target * (1 - ROUNDING)
-    everything = np.where(taxa.locked_out, UNFUNDED, taxa.best)
+    everything = taxa.highest(taxa.allowed)
     if (most := problem.value(everything)) < enough:
         raise InputError(
             f"--target: an expected PD of {target:.12g} is out of reach. Funding everything"
-            f"{' not locked out' * bool(taxa.locked_out.any())} costs {plain(taxa.cost(everything), True)} "
+            f"{' that the locks allow' * bool(taxa.barred.any())} costs {plain(taxa.cost(everything), True)} "
             f"and reaches {most:.12g}. Give a target no higher than that."
         )
 
@@ -45,26 +43,39 @@ def cheapest_plan(problem: Problem, wanted: Amount, settings: SolverSettings) ->
     best = dispatch.solve(problem, taxa.cost(everything), exact)
     if best.expected_pd < enough:
         best = replace(best, choice=everything, expected_pd=most, upper_bound=most)
-    latest, limited, seconds = best, None, best.seconds
+    latest, seconds = best, best.seconds
+    doubtful: list[Plan] = []
+    may_refine = settings.tolerance > 0
     too_little = ruled_out = taxa.spend(taxa.least) - 1
     with progress.task("Finding the cheapest plan", (taxa.spend(best.choice) - too_little).bit_length()) as task:
         while taxa.spend(best.choice) - too_little > 1:
             units = (too_little + taxa.spend(best.choice)) // 2
             latest = dispatch.solve(problem, taxa.money(units), settings, like=latest)
             seconds += latest.seconds
+            if may_refine and latest.status == "proved" and latest.expected_pd < enough <= _bound(latest):
+                # ε leaves this budget undecided. Once an exact solve fails, others would too.
+                refined = dispatch.solve(problem, latest.budget, exact, like=latest)
+                may_refine, seconds = refined.status == "proved", seconds + refined.seconds
+                latest = refined if may_refine else latest
             if latest.expected_pd >= enough:
                 best = latest
             else:
                 too_little = units
-                if latest.upper_bound is not None and latest.upper_bound < enough:
+                if _bound(latest) < enough:
                     ruled_out = units
                 elif latest.status != "proved":
-                    limited = latest
+                    doubtful.append(latest)
             task.advance()
     plan = replace(best, budget=best.cost, epsilon=settings.tolerance, seconds=seconds)
-    if limited is not None:
-        notice = (
-            "Some solves stopped at a limit, so a cheaper plan may reach the target. None costs less than cost_bound."
-        )
-        plan = replace(plan, status=limited.status, notices=(notice,))
-    return Reached(plan, target, taxa.money(min(ruled_out + 1, taxa.spend(best.choice))))
+    cost_bound = min(taxa.money(ruled_out + 1), plan.cost)
+    if doubtful and plan.cost - cost_bound > plan.cost * Decimal(ROUNDING):
+        notice = f"Some budgets could not be settled, so a plan costing as little as {plain(cost_bound, True)} may do."
+        plan = replace(plan, status=doubtful[-1].status, notices=(notice, *doubtful[-1].notices))
+    elif not wanted.is_percent and target <= baseline:
+        notice = "The target is met with nothing funded. For a share of the possible gain, write it as in 50%."
+        plan = replace(plan, notices=(notice,))
+    return Reached(plan, target, cost_bound)
+
+
+def _bound(plan: Plan) -> float:
+    return math.inf if plan.upper_bound is None else plan.upper_bound

@@ -17,7 +17,7 @@ from napx_cli.model.taxa import Taxa
 from napx_cli.version import FORMAT_VERSION, __version__
 
 FILE = "run.json"
-_ARRAYS = {"a": float, "utility": float, "locked_in": bool, "locked_out": bool, "owner": np.int64, "b": float}
+_ARRAYS = {"a": float, "utility": float, "locked_in": bool, "barred": bool, "owner": np.int64, "b": float}
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ def batch(trees: tuple[str, ...], taxa: str, budgets: tuple[str, ...], out: Path
     began = time.perf_counter()
     shard = shards.Shard.parse(flags["shard"] if flags["shard"] is not None else "1/1")
     reading, solving = options.input_settings(flags), options.solver_settings(flags)
-    amounts = [amount(budget, "--budget") for budget in budgets]
+    amounts = [amount(budget, "--budget", flags["decimal"]) for budget in budgets]
     session = batch_session(flags, [*trees, taxa], out)
     opener = Reading()
     *tree_files, table = (opener.open(path, reading) for path in (*trees, taxa))

@@ -35,7 +35,7 @@ def curve(tree: str, taxa: str, budgets: tuple[str, ...], steps: int | None, **f
     from napx_cli.outputs.analysis_views import curve_view
 
     settings = options.solver_settings(flags)
-    wanted = [amount(budget, "--budget") for budget in budgets]
+    wanted = [amount(budget, "--budget", flags["decimal"]) for budget in budgets]
     session = Session(flags, [tree, taxa])
     problem = session.read(tree, taxa).sound_problem()
     amounts = [problem.budget(each) for each in wanted]

@@ -11,7 +11,7 @@ from napx_cli.inputs.numbers import amount
 @click.command(cls=options.Command, short_help="Which taxa should be funded?")
 @click.argument("tree")
 @click.argument("taxa")
-@click.option("--budget", metavar="AMOUNT", help=options.BUDGET_HELP)
+@click.option("--budget", metavar="AMOUNT", multiple=True, help=options.BUDGET_HELP)
 @click.option(
     "--target",
     metavar="PD",
@@ -21,19 +21,21 @@ from napx_cli.inputs.numbers import amount
 @options.solving_flags
 @options.reading_flags
 @options.plan_output_flags
-def solve(tree: str, taxa: str, budget: str | None, target: str | None, explain: bool, **flags: Any) -> None:
+def solve(tree: str, taxa: str, budget: tuple[str, ...], target: str | None, explain: bool, **flags: Any) -> None:
     """Find the taxa to fund, and prove how close to the best the plan is.
 
     TREE is Newick or NEXUS. TAXA is a CSV, TSV or xlsx table with the columns taxon, a (survival without
     funding), b (survival with it) and c (cost); Red List categories can stand in for a and b. Either file
     may be gzipped, or - for standard input.
     """
-    if (budget is None) == (target is None):
+    if len(budget) > 1:
+        raise click.UsageError("solve takes one --budget. For several, use `napx curve`.")
+    if bool(budget) == (target is not None):
         raise click.UsageError("Give one of --budget and --target, as in --budget 2.5M.")
     settings = options.solver_settings(flags)
     if settings.method != "napx" and (explain or target is not None):
         raise click.UsageError("--explain and --target need the default method. Leave out --method.")
-    wanted = amount(budget, "--budget") if target is None else amount(target, "--target")
+    wanted = amount(budget[0] if budget else target, "--budget" if budget else "--target", flags["decimal"])
 
     from napx_cli.analysis.replacement import replacement_costs
     from napx_cli.analysis.target import cheapest_plan

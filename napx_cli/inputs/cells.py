@@ -12,6 +12,7 @@ from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.sheets import Sheet
 
 T = TypeVar("T")
+PROBABILITY_ROLES = ("a", "b", "extinction", "success")
 _SETTLE = "Say which with --decimal point or --decimal comma."
 
 
@@ -132,7 +133,7 @@ class Cells:
     def _decimal_mark(self, role: str) -> str | None:
         """From the flag, or the evidence of the whole column. None leaves cells such as 1,234 to be refused."""
         if self.settings.decimal:
-            return POINT if self.settings.decimal == "point" else COMMA
+            return numbers.MARKS[self.settings.decimal]
         cells = [numbers.split_currency(text) for text in self._marked(role)]
         shown = [mark for _, digits in cells if (mark := numbers.only_mark(digits))]
         if shown:
@@ -140,9 +141,7 @@ class Cells:
         if any(COMMA in digits for _, digits in cells):
             # Dollars and pounds are not written with three decimals after a comma.
             return POINT if any(sign in ("$", "US$", "£") and COMMA in digits for sign, digits in cells) else None
-        # 1.234 is a decimal, unless the file looks as if it came from a country that writes 1,5.
-        others = [
-            text for other in ("a", "b", "extinction", "success") if other in self.roles for text in self._marked(other)
-        ]
-        continental = any(COMMA in text for text in others) or (not others and "semicolon" in self.sheet.format)
-        return None if continental or any(sign for sign, _ in cells) else POINT
+        # 1.234 is a decimal only if the rest of the file is written that way.
+        others = [text for other in PROBABILITY_ROLES if other in self.roles for text in self._marked(other)]
+        uses_points = all(POINT in text for text in others) if others else "comma" in self.sheet.format
+        return POINT if uses_points and not any(sign for sign, _ in cells) else None

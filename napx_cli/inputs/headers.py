@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from difflib import get_close_matches
 
 from napx_cli.errors import InputError, examples, quoted
 from napx_cli.inputs.settings import HEADERS, InputSettings
@@ -80,3 +81,20 @@ def _named_columns(file: str, header: list[str], role: str, text: str) -> list[i
             )
         columns += found
     return columns
+
+
+def unused_column_notices(header: list[str], roles: dict[str, list[int]], settings: InputSettings) -> list[str]:
+    """About columns and flags that the user may expect to count, and that do not."""
+    taken = {column for columns in roles.values() for column in columns}
+    unused = {header_key(text): quoted(text) for column, text in enumerate(header) if column not in taken}
+    risk = next((role for role in RISK_ROLES if role in roles), None)
+    notices = []
+    if risk and (others := [text for key, text in unused.items() if ROLE_OF.get(key) in RISK_ROLES]):
+        notices.append(f"Survival comes from the column {quoted(header[roles[risk][0]])}, not {' or '.join(others)}.")
+    if risk in ("a", "extinction") and settings.scheme != InputSettings.scheme:
+        notices.append(f"--scheme does not change the rows, since they give {risk} and not a category.")
+    for role, word in (("c", "cost"), ("success", "success"), ("utility", "utility")):
+        alike = [text for key, text in unused.items() if word in key or get_close_matches(key, [word], cutoff=0.85)]
+        if alike and role not in roles:
+            notices.append(f"The column {alike[0]} is not used. If it is the {word}, add --column {role}={alike[0]}.")
+    return notices

@@ -1,8 +1,8 @@
-"""Lists of taxa: plans to score, and locks."""
+"""Lists of taxa, as plans to score or as locks."""
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +12,17 @@ from napx_cli.inputs import numbers
 from napx_cli.inputs.headers import ROLE_OF, header_key
 from napx_cli.inputs.names import NameIndex
 from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.sheets import Sheet
 from napx_cli.inputs.source import ZIP_MAGIC, Source
 from napx_cli.inputs.tables import read_table
-from napx_cli.jit import Flags
 from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED
 from napx_cli.spreadsheet import unguarded
 from napx_cli.version import FORMAT_VERSION
+
+MARK_HEADERS = ("inplan", "funded", "selected")
+YES, NO = ("1", "true", "yes", "y", "x"), ("0", "false", "no", "n", "")
 
 
 class Entry(NamedTuple):
@@ -49,17 +52,28 @@ def _table_entries(source: Source, index: NameIndex) -> list[Entry]:
     if sheet.problems:
         raise InputError(*sheet.problems)
     options = sheet.column(table.roles["option"][0]) if "option" in table.roles else [""] * len(table.names)
-    # A batch's summary also lists taxa that are not in its plan.
-    in_plan = sheet.column(sheet.header.index("in_plan")) if "in_plan" in sheet.header else ["1"] * len(options)
     return [
         Entry(
             sheet.place(line),
             unguarded(name) if index.find(unguarded(name)) >= 0 else name,
             None if numbers.is_empty(option) else unguarded(option).strip(),
         )
-        for line, name, option, funded in zip(sheet.lines, table.names, options, in_plan, strict=True)
-        if funded.strip().lower() not in ("0", "false")
+        for line, name, option, funded in zip(sheet.lines, table.names, options, _is_listed(sheet), strict=True)
+        if funded
     ]
+
+
+def _is_listed(sheet: Sheet) -> list[bool]:
+    """By row. A table may hold unfunded taxa too, as a batch's summary does, and mark the funded ones."""
+    keys = [header_key(text) for text in sheet.header]
+    column = next((column for column, key in enumerate(keys) if key in MARK_HEADERS), None)
+    if column is None:
+        return [True] * len(sheet.lines)
+    marks = [text.strip().lower() for text in sheet.column(column)]
+    for line, mark in zip(sheet.lines, marks, strict=True):
+        if mark not in (*YES, *NO):
+            raise InputError(f"{sheet.place(line, column)}: {quoted(mark)} is unclear. Write yes or no.")
+    return [mark in YES for mark in marks]
 
 
 def _json_entries(source: Source, text: str) -> list[Entry]:
@@ -87,12 +101,30 @@ def _json_entries(source: Source, text: str) -> list[Entry]:
         ) from None
 
 
-def _tips(entries: Sequence[Entry], index: NameIndex) -> list[int]:
+def resolve(problem: Problem, entries: Sequence[Entry]) -> list[tuple[int, list[int]]]:
+    """For each entry, its taxon, and the options that it could mean."""
+    index, taxa = NameIndex(problem.names), problem.taxa
     tips = [index.find(entry.name) for entry in entries]
     if unknown := [entry for entry, tip in zip(entries, tips, strict=True) if tip < 0]:
         more = f" Also unmatched: {examples([entry.name for entry in unknown[1:]])}." if unknown[1:] else ""
         raise InputError(f"{unknown[0].place}: {index.fault(unknown[0].name)}{more}")
-    return tips
+    resolved = []
+    for entry, tip in zip(entries, tips, strict=True):
+        options = [
+            o for o in range(taxa.first[tip], taxa.first[tip + 1]) if entry.option in (None, taxa.option_names[o])
+        ]
+        if entry.option is not None and not options:
+            raise _level_error(problem, entry, tip, f"has no funding level {quoted(str(entry.option))}")
+        resolved.append((tip, options))
+    return resolved
+
+
+def _level_error(problem: Problem, entry: Entry, tip: int, fault: str) -> InputError:
+    taxa = problem.taxa
+    levels = examples([name for name in taxa.option_names[taxa.first[tip] : taxa.first[tip + 1]] if name]) or "none"
+    return InputError(
+        f"{entry.place}: {quoted(entry.name)} {fault}. Give one of its levels ({levels}) in an 'option' column."
+    )
 
 
 def given_plan(problem: Problem, entries: Sequence[Entry]) -> Plan:
@@ -101,53 +133,15 @@ def given_plan(problem: Problem, entries: Sequence[Entry]) -> Plan:
     choice = np.full(len(problem.names), UNFUNDED, dtype=np.int64)
     seen: set[int] = set()
     futile = []
-    for entry, tip in zip(entries, _tips(entries, NameIndex(problem.names)), strict=True):
+    for entry, (tip, matching) in zip(entries, resolve(problem, entries), strict=True):
         if tip in seen:
             raise InputError(f"{entry.place}: {quoted(entry.name)} is listed twice. List each taxon once.")
         seen.add(tip)
-        options = range(taxa.first[tip], taxa.first[tip + 1])
-        matching = [option for option in options if entry.option in (None, taxa.option_names[option])]
-        if len(matching) > 1 or (entry.option is not None and not matching):
-            levels = examples([name for option in options if (name := taxa.option_names[option])]) or "none"
-            fault = "has several funding levels" if matching else f"has no funding level {quoted(str(entry.option))}"
-            raise InputError(
-                f"{entry.place}: {quoted(entry.name)} {fault}. Give one of its levels ({levels}) in an 'option' column."
-            )
+        if len(matching) > 1:
+            raise _level_error(problem, entry, tip, "has several funding levels")
         choice[tip] = matching[0] if matching else UNFUNDED
         if not matching or not taxa.helps[matching[0]]:
             futile.append(problem.names[tip])
     count = counted(len(futile), "listed taxon", "listed taxa")
     notice = f"Funding gains nothing for {count} (b = a, or no b or c), but any cost is counted: {examples(futile, 3)}."
     return Plan(problem, choice, problem.value(choice), taxa.cost(choice), "given", notices=(notice,) if futile else ())
-
-
-def apply_locks(problem: Problem, settings: InputSettings) -> tuple[Problem, list[Source]]:
-    """The problem with its locks, and the files that they came from."""
-    if not settings.lock_in and not settings.lock_out:
-        return problem, []
-    index = NameIndex(problem.names)
-    sources: list[Source] = []
-
-    def marks(flag: str, arguments: Iterable[str]) -> Flags:
-        entries = []
-        for argument in arguments:
-            if argument.startswith("@") and index.find(argument) < 0:
-                sources.append(Source(argument[1:], settings.encoding))
-                entries += read_list(sources[-1], index)
-            else:
-                entries.append(Entry(flag, argument))
-        marked = np.zeros(len(problem.names), dtype=bool)
-        marked[_tips(entries, index)] = True
-        return marked
-
-    locked_in, locked_out = marks("--lock-in", settings.lock_in), marks("--lock-out", settings.lock_out)
-    for wrong, fault in (
-        (locked_in & locked_out, "also locked out. Lock each taxon one way."),
-        (
-            locked_in & ~problem.taxa.fundable,
-            "cannot be funded (b = a, or no b or c). Give it a higher b and a cost, or drop the lock.",
-        ),
-    ):
-        if wrong.any():
-            raise InputError(f"--lock-in: {examples([problem.names[tip] for tip in np.flatnonzero(wrong)])}: {fault}")
-    return problem.with_locks(locked_in, locked_out), sources

@@ -8,6 +8,7 @@ from napx_cli.errors import InputError, quoted
 from napx_cli.model.amount import Amount
 
 POINT, COMMA = ".", ","
+MARKS = {"point": POINT, "comma": COMMA}
 MOST_DIGITS = 40
 """Before or after the decimal mark, which keeps exact sums small."""
 
@@ -71,16 +72,16 @@ def fraction(text: str) -> Decimal | None:
     return Decimal(digits).scaleb(-2) if text.endswith("%") else Decimal(digits)
 
 
-def amount(value: object, flag: str) -> Amount:
-    """A budget or a target: 2500000, 2.5e6, 2.5M or 10%."""
+def amount(value: object, flag: str, decimal: str | None = None) -> Amount:
+    """A budget or a target: 2500000, 2.5e6, 2.5M or 10%. `decimal` settles 1,234 and 1.234."""
     text = str(value).strip()
     is_percent = text.endswith("%")
     digits, suffix = split_currency(text.removesuffix("%"))[1], ""
     if not is_percent and (found := re.fullmatch(r"(.*[0-9])\s*(k|m|bn?|g)", digits, re.IGNORECASE)):
         digits, suffix = found[1], found[2].lower()
-    if COMMA in digits and is_ambiguous(digits):
+    if decimal not in MARKS and COMMA in digits and is_ambiguous(digits):
         raise InputError(f"{flag}: the comma in {quoted(text)} can be read two ways. Write the number without it.")
-    size = number(digits, only_mark(digits) or POINT)
+    size = number(digits, only_mark(digits) or MARKS.get(decimal or "", POINT))
     if size is None or size < 0 or is_too_long(size):
         raise InputError(f"{flag}: {quoted(text)} is not an amount. Give 0 or more, as in 2500000, 2.5M or 10%.")
     _, figures, exponent = size.as_tuple()

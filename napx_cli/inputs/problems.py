@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from napx_cli import jit, progress
 from napx_cli.errors import InputError
-from napx_cli.inputs.lists import apply_locks
+from napx_cli.inputs.locks import apply_locks
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import Source
 from napx_cli.inputs.tables import Joined, Table, join, read_table

@@ -111,10 +111,10 @@ class RowReader:
         self._extinct = {index for index, each in enumerate(found) if each == redlist.EXTINCT}
         scale = ", ".join(f"{each} {survival[each]:g}" for each in redlist.CATEGORIES)
         self.notices.append(f"Red List categories give survival by the {settings.scheme} scheme: {scale}.")
-        if count := self.categories[redlist.UNASSESSED]:
+        if unassessed := [name for name, each in zip(self.names, found, strict=True) if each == redlist.UNASSESSED]:
             self.notices.append(
-                f"{counted(count, 'unassessed taxon', 'unassessed taxa')} (DD, NE, NA or empty) taken as "
-                f"{settings.unassessed}. Change that with --unassessed."
+                f"{counted(len(unassessed), 'unassessed taxon', 'unassessed taxa')} (DD, NE, NA or empty) taken as "
+                f"{settings.unassessed}: {examples(unassessed, 3)}. Change that with --unassessed."
             )
         if self._extinct:
             self.notices.append(

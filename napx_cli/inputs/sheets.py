@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from napx_cli.errors import InputError, counted, quoted
-from napx_cli.inputs import delimited
-from napx_cli.inputs.grid import Grid
-from napx_cli.inputs.headers import HEADER_ROWS, find_header
+from napx_cli.inputs import delimited, numbers
+from napx_cli.inputs.grid import Grid, filled_length
+from napx_cli.inputs.headers import HEADER_ROWS, ROLE_OF, find_header, header_key
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import ZIP_MAGIC, Source
 from napx_cli.inputs.tree_files import SWAPPED, tree_format
@@ -59,6 +59,15 @@ def _is_tree(text: str) -> bool:
     return first_line[:1] not in "([" or first_line.endswith(";") or ":" in first_line or len(first_line) < 3
 
 
+def _has_row_names(header: list[str], cells: pd.DataFrame, lengths: list[int], filled: list[int]) -> bool:
+    """R's write.table gives its row names no header, so every row is one cell longer than the header."""
+    if set(lengths) != {len(header) + 1} or max(filled) <= len(header):
+        return False
+    # So is every row that ends in an unquoted 1,000; but then names come first, and numbers second.
+    first, second = (numbers.fraction(str(text)) for text in cells.iloc[0, :2])
+    return not (ROLE_OF.get(header_key(header[0])) == "taxon" and first is None and second is not None)
+
+
 def _under_header(source: Source, grid: Grid, settings: InputSettings, is_workbook: bool) -> Sheet:
     """Find the header, and check the rows below against it."""
     cells, notices, problems = grid.cells, [], []
@@ -73,17 +82,17 @@ def _under_header(source: Source, grid: Grid, settings: InputSettings, is_workbo
                 f"{source.name}: {counted(start - 1, 'row')} above the header on line {cells.index[start - 1]} ignored."
             )
     cells, lengths, filled = cells.iloc[start:], grid.lengths[start:], grid.filled[start:]
-    if set(lengths) == {len(header) + 1} and max(filled) > len(header) and not settings.no_header:
-        header = ["", *header]  # R's write.table gives its row names no header
-    # A cell under no header is a note in a workbook. In text it means that a value was split in two.
-    named = len(header) if settings.no_header else max(i + 1 for i, text in enumerate(header) if text.strip())
     lines = cells.index.tolist()
+    if not settings.no_header and _has_row_names(header, cells, lengths, filled):
+        header = ["", *header]
+    named = len(header) if settings.no_header else filled_length(header)
     for line, count in zip(lines, filled, strict=True):
-        if count > len(header) and not is_workbook:
+        # A cell under no header may be a note. In text it may also be the end of a value that was split in two.
+        if count > named and not is_workbook and (count > len(header) or str(cells.at[line, named])[:1].isdigit()):
             problems.append(
-                f"{source.name}, line {line}: there are {count} values where the table has {len(header)} columns, "
+                f"{source.name}, line {line}: there are {count} values where the table has {named} columns, "
                 f"the last being {quoted(str(cells.at[line, count - 1]))}. Put quotes around any value that holds "
-                "the separator."
+                "the separator, or give the column a header."
             )
     if short := [line for line, count in zip(lines, lengths, strict=True) if count < named]:
         if short[-1] == lines[-1] and grid.may_be_cut:

@@ -7,7 +7,7 @@ import numpy as np
 
 from napx_cli.errors import InputError, counted, quoted
 from napx_cli.inputs.cells import Cells
-from napx_cli.inputs.headers import RISK_ROLES, ROLE_OF, assign_roles, header_key
+from napx_cli.inputs.headers import assign_roles, unused_column_notices
 from napx_cli.inputs.names import ABSENT, AMBIGUOUS, NameIndex, with_suggestions
 from napx_cli.inputs.rows import Row, RowReader, flag_survival
 from napx_cli.inputs.settings import InputSettings
@@ -68,7 +68,12 @@ def join(table: Table, tips: list[str], settings: InputSettings) -> Joined:
     listed[list(by_tip)] = True
     kept = listed if settings.unlisted == "drop" else np.ones(len(tips), dtype=bool)
     joined = Joined(_taxa(by_tip, kept, settings), kept, len(by_tip), reader.categories)
-    joined.notices = [*sheet.notices, *sheet.source.encoding_notices(table.names), *_outranked(table), *reader.notices]
+    joined.notices = [
+        *sheet.notices,
+        *sheet.source.encoding_notices(table.names),
+        *unused_column_notices(sheet.header, table.roles, settings),
+        *reader.notices,
+    ]
     joined.problems = [*sheet.problems, *reader.problems]
     _report_mismatches(joined, table, owners, [tips[tip] for tip in np.flatnonzero(~listed).tolist()], settings)
     joined.problems += [message for _, message in sorted(cells.faults, key=lambda fault: fault[0])]
@@ -118,22 +123,6 @@ def _taxa(by_tip: dict[int, list[Row]], kept: Flags, settings: InputSettings) ->
         if row.cost is not None
     )
     return Taxa.build(a[kept], options, utility[kept])
-
-
-def _outranked(table: Table) -> list[str]:
-    header = table.sheet.header
-    used = [column for role in RISK_ROLES for column in table.roles.get(role, [])]
-    taken = {column for columns in table.roles.values() for column in columns}
-    others = [
-        quoted(text)
-        for column, text in enumerate(header)
-        if ROLE_OF.get(header_key(text)) in RISK_ROLES and column not in taken
-    ]
-    return (
-        [f"Survival comes from the column {quoted(header[used[0]])}, not {' or '.join(others)}."]
-        if used and others
-        else []
-    )
 
 
 def _report_mismatches(

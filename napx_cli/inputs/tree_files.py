@@ -16,6 +16,7 @@ _NEXUS = re.compile(r"#nexus|begin\s+(taxa|trees)\s*;", re.IGNORECASE)
 _COUNTS = re.compile(r"\d+([ \t]+\d+)?\s+(?=[(\[])")
 _ONE_TIP = re.compile(r"[^\n,;\t]+:[\d.eE+-]+\s*;")
 _ALIGNMENT = re.compile(r">|CLUSTAL|# STOCKHOLM|\d+[ \t]+\d+[ \t\w]*\n")
+_LINK = re.compile(r"taxa\s*=\s*(\S+)", re.IGNORECASE)
 _WORD = re.compile(r"[^\s\0][^\s]*")
 
 
@@ -98,6 +99,7 @@ def _nexus_trees(source: Source) -> Iterator[TreeText]:
     block, has_matrix, has_tree = "", False, False
     translation: dict[str, str] | None = None
     labels: tuple[str, ...] = ()
+    title, labels_by_title = "", {}
     for statement, start in _commands(source):
         if statement.text[start : start + 6].lower() == "#nexus":
             start += 6 + first_word_at(statement.text[start + 6 :])
@@ -110,9 +112,15 @@ def _nexus_trees(source: Source) -> Iterator[TreeText]:
             yield TreeText(statement, start, True, translation, labels)
         elif keyword == "translate" and block == "trees":
             translation = _translation(statement, after)
+        elif keyword == "title" and block == "taxa":
+            title = masked(statement).word(after, len(statement.text)).lower()
         elif keyword == "taxlabels":
             mask = masked(statement)
-            labels = tuple(mask.word(*word.span()) for word in _WORD.finditer(mask.text, after))
+            labels_by_title[title] = labels = tuple(
+                mask.word(*word.span()) for word in _WORD.finditer(mask.text, after)
+            )
+        elif keyword == "link" and block == "trees" and (link := _LINK.search(masked(statement).text, after)):
+            labels = labels_by_title.get(masked(statement).word(*link.span(1)).lower(), labels)
         elif keyword == "matrix" and block in ("data", "characters"):
             has_matrix = True
         elif not statement.is_closed:

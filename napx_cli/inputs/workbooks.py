@@ -1,6 +1,7 @@
 """Reads one sheet of an xlsx workbook, every cell as text."""
 
 import io
+import re
 import warnings
 import zipfile
 from itertools import islice
@@ -8,6 +9,7 @@ from typing import Any
 
 import openpyxl
 import pandas as pd
+from openpyxl.utils import column_index_from_string
 
 from napx_cli.errors import InputError, examples, quoted
 from napx_cli.inputs.grid import Exact, Grid, check_size, filled_length
@@ -81,6 +83,7 @@ def _rows(source: Source, sheet: Any, data: bytes) -> dict[int, list[str]]:
             check_size(source.name, len(rows), width)
     if has_blanks:
         _show_uncalculated(sheet, data, rows)
+        _show_merged(sheet, data, rows)
     return rows
 
 
@@ -99,5 +102,18 @@ def _show_uncalculated(sheet: Any, data: bytes, rows: dict[int, list[str]]) -> N
     blank = {(cell.row, cell.column - 1) for row in sheet.iter_rows() for cell in row if cell.data_type == "str"}
     for number, column, formula in pending:
         if number in rows and (number, column) not in blank:
-            rows[number] += [""] * (column + 1 - len(rows[number]))
-            rows[number][column] = formula
+            _put(rows[number], column, formula)
+
+
+def _show_merged(sheet: Any, data: bytes, rows: dict[int, list[str]]) -> None:
+    """So would the lower cells of a merged range. Whether they repeat its value or share it is the user's to say."""
+    xml = zipfile.ZipFile(io.BytesIO(data)).read(sheet._worksheet_path)
+    for letters, top, bottom in re.findall(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]+(\d+)"', xml):
+        for number in range(int(top) + 1, min(int(bottom), next(reversed(rows), 0)) + 1):
+            if number in rows:
+                _put(rows[number], column_index_from_string(letters.decode()) - 1, f"(merged with row {int(top)})")
+
+
+def _put(row: list[str], column: int, text: str) -> None:
+    row += [""] * (column + 1 - len(row))
+    row[column] = text

@@ -7,7 +7,7 @@ from functools import cached_property
 from napx_cli.errors import InputError, counted
 from napx_cli.jit import Flags, Floats, Ints
 from napx_cli.model.amount import Amount, plain
-from napx_cli.model.survival import clade_extinction, weights
+from napx_cli.model.survival import clade_survival, tip_weights
 from napx_cli.model.taxa import Taxa
 from napx_cli.model.tree import Tree
 
@@ -54,9 +54,7 @@ class Problem:
 
     def edge_survival(self, survival: Floats) -> Floats:
         """By node, the chance that some taxon below it survives."""
-        edges = 1.0 - clade_extinction(self.tree.parent, self.tree.tips, survival)
-        edges[self.tree.tips] = survival
-        return edges
+        return clade_survival(self.tree.parent, self.tree.tips, survival)
 
     def expected_pd(self, survival: Floats) -> float:
         """Equation 2 of Hickey et al. (2008)."""
@@ -67,11 +65,10 @@ class Problem:
 
     def ed2(self, survival: Floats) -> Floats:
         """By taxon, the expected PD gained for each unit of its own survival."""
-        extinction = clade_extinction(self.tree.parent, self.tree.tips, survival)
-        return weights(self.tree.parent, self.length, extinction)[self.tree.tips]
+        return tip_weights(self.tree.parent, self.tree.tips, self.length, survival)
 
-    def with_locks(self, locked_in: Flags, locked_out: Flags) -> "Problem":
-        return replace(self, taxa=replace(self.taxa, locked_in=locked_in, locked_out=locked_out))
+    def with_locks(self, locked_in: Flags, barred: Flags) -> "Problem":
+        return replace(self, taxa=replace(self.taxa, locked_in=locked_in, barred=barred))
 
     def budget(self, amount: Amount) -> Decimal:
         """The amount in money, checked against the locks."""

@@ -36,13 +36,14 @@ class Taxa:
     a: Floats
     utility: Floats
     locked_in: Flags
-    locked_out: Flags
     owner: Ints
     """By option, its taxon."""
     b: Floats
     units: NDArray[Any]
     """By option, its cost in units of 10^-decimals."""
     decimals: int
+    barred: Flags
+    """By option: locked out, or passed over by a lock on another level."""
     option_names: list[str | None]
 
     @classmethod
@@ -53,7 +54,7 @@ class Taxa:
             a=a,
             utility=np.zeros(len(a)) if utility is None else utility,
             locked_in=np.zeros(len(a), dtype=bool),
-            locked_out=np.zeros(len(a), dtype=bool),
+            barred=np.zeros(len(ordered), dtype=bool),
             owner=np.array([option.taxon for option in ordered], dtype=np.int64),
             b=np.array([option.b for option in ordered], dtype=np.float64),
             units=units,
@@ -72,16 +73,25 @@ class Taxa:
         return self.b > self.a[self.owner]
 
     @cached_property
+    def allowed(self) -> Flags:
+        """By option, whether a solver may pick it."""
+        return self.helps & ~self.barred
+
+    @cached_property
     def best(self) -> Ints:
         """The choice that funds everything worth funding at its best level, whatever the locks."""
+        return self.highest(self.helps)
+
+    def highest(self, eligible: Flags) -> Ints:
+        """The choice of each taxon's eligible option with the highest b."""
         highest = self.a.copy()
-        np.maximum.at(highest, self.owner, self.b)
-        return self._cheapest(self.helps & (self.b == highest[self.owner]))
+        np.maximum.at(highest, self.owner[eligible], self.b[eligible])
+        return self._cheapest(eligible & (self.b == highest[self.owner]))
 
     @cached_property
     def least(self) -> Ints:
         """The choice that funds only what is locked in, at its cheapest level."""
-        return self._cheapest(self.helps & self.locked_in[self.owner])
+        return self._cheapest(self.allowed & self.locked_in[self.owner])
 
     @property
     def fundable(self) -> Flags:

@@ -82,8 +82,10 @@ def score_cells(score: Score) -> list[str]:
 
 def rank_view(scores: Sequence[Score], by: str, notices: Sequence[str]) -> View:
     def blocks(_: bool) -> Iterator[Block]:
-        rows = ([score.taxon, *score_cells(score)] for score in scores)
-        yield Listing(f"Taxa by {by}", [name_column("taxon"), *SCORE_COLUMNS], rows, len(scores))
+        has_levels = any(score.option for score in scores)
+        columns = [name_column("taxon"), *[name_column("highest level")] * has_levels, *SCORE_COLUMNS]
+        rows = ([score.taxon, *[score.option or ""] * has_levels, *score_cells(score)] for score in scores)
+        yield Listing(f"Taxa by {by}", columns, rows, len(scores))
 
     table = Rows(Score._fields, scores)
     return View(lambda: {"taxa": table}, lambda: table, blocks, notices)

@@ -142,6 +142,8 @@ def fold(core: Core, keep: Flags, every_tip: bool) -> Core:
     for node in range(nodes):
         factor, top = settled[node], int(stack[node])
         if core.taxon[node] >= 0:
+            if kept[node] == 0:
+                raise AssertionError("a tip lost all its options")
             cheapest = core.first[node]
             while not keep[cheapest]:
                 cheapest += 1

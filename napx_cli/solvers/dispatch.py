@@ -10,7 +10,8 @@ import numpy as np
 
 from napx_cli import jit, progress
 from napx_cli.errors import InputError
-from napx_cli.jit import Ints
+from napx_cli.jit import Floats, Ints
+from napx_cli.model.amount import plain
 from napx_cli.model.money import MOST_UNITS
 from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
@@ -30,7 +31,7 @@ METHODS: dict[str, Callable[[Job], Outcome]] = {
 TABLE_SHARE = 0.75
 """Of the memory limit. The rest is for the tree and the program."""
 NOTHING = 1e-16
-"""A gain below this share of total PD cannot be seen in expected PD."""
+"""A gain below this share of expected PD cannot be seen in it."""
 
 
 class Money(NamedTuple):
@@ -48,7 +49,7 @@ def solver_money(taxa: Taxa, budget: Decimal, round_up: bool = False) -> Money:
     """
     spare = min(taxa.whole_units(budget) - taxa.spend(taxa.least), int(taxa.units.sum()))
     extra = taxa.units - np.append(taxa.units, 0)[taxa.least[taxa.owner]]
-    usable = np.flatnonzero(taxa.helps & ~taxa.locked_out[taxa.owner] & (extra <= spare))
+    usable = np.flatnonzero(taxa.allowed & (extra <= spare))
     costs = extra[usable]
     unit = int(np.gcd.reduce(costs, initial=0)) or 1
     unit *= int(costs.sum()) // unit // MOST_UNITS + 1
@@ -86,12 +87,10 @@ def _solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Pl
     outcome = attempt(round_up=False)
     value = problem.value(outcome.choice)
     bound = None if outcome.shortfall is None else value + outcome.shortfall
-    if taxa.cost(outcome.choice) > budget:
-        outcome = attempt(round_up=True)
-        value = problem.value(outcome.choice)
-        if bound is not None and bound - value > settings.tolerance * (bound - problem.baseline_pd):
-            outcome = replace(outcome, status="heuristic")
-    choice = without_idle(problem, outcome.choice)
+    choice = outcome.choice
+    if taxa.cost(choice) > budget:
+        choice = max(_cut_to_fit(problem, choice, budget), attempt(round_up=True).choice, key=problem.value)
+    choice = _without_idle(problem, choice, NOTHING * value)
     if choice is not outcome.choice:
         value = problem.value(choice)
     if taxa.cost(choice) > budget:
@@ -108,7 +107,33 @@ def _solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Pl
         parameters=outcome.parameters,
         price=outcome.price,
     )
+    if plan.status == "proved" and plan.method != "published" and not _is_within(plan, settings.tolerance):
+        plan = replace(plan, status="heuristic")
     return replace(plan, notices=_notices(plan), seconds=time.perf_counter() - began)
+
+
+def _is_within(plan: Plan, epsilon: float) -> bool:
+    """The last check before a plan is called proved. Only rounding, of costs or of tiny gains, can fail it."""
+    assert plan.upper_bound is not None
+    allowance = max(epsilon, search.FINEST_GAP) * (plan.upper_bound - plan.baseline_pd)
+    return plan.upper_bound - plan.expected_pd <= allowance + 1e-14 * plan.expected_pd
+
+
+def _cut_to_fit(problem: Problem, choice: Ints, budget: Decimal) -> Ints:
+    """Undo the spending of least gain until the exact costs fit."""
+    taxa, choice = problem.taxa, choice.copy()
+    optional = np.flatnonzero(choice != taxa.least)
+    weakest = iter(optional[np.argsort(_gains(problem, choice)[optional], kind="stable")])
+    while taxa.cost(choice) > budget:
+        taxon = next(weakest)
+        choice[taxon] = taxa.least[taxon]
+    return choice
+
+
+def _gains(problem: Problem, choice: Ints) -> Floats:
+    """By taxon, what would be lost if it alone fell back to what the locks demand."""
+    survival = problem.taxa.survival(choice)
+    return problem.ed2(survival) * (survival - problem.taxa.survival(problem.taxa.least))
 
 
 def _supervised(job: Job, method: str) -> Outcome:
@@ -129,18 +154,16 @@ def _supervised(job: Job, method: str) -> Outcome:
             job.stop[0] = True
 
 
-def without_idle(problem: Problem, choice: Ints) -> Ints:
-    """The choice without the spending that adds nothing."""
+def _without_idle(problem: Problem, choice: Ints, nothing: float) -> Ints:
+    """The choice without the spending that adds `nothing` or less."""
     taxa = problem.taxa
-    survival = taxa.survival(choice)
-    gain = problem.ed2(survival) * (survival - taxa.survival(taxa.least))
-    suspects = (choice != taxa.least) & (gain <= NOTHING * problem.total_pd)
+    suspects = (choice != taxa.least) & (_gains(problem, choice) <= nothing)
     if not suspects.any():
         return choice
     extra = np.full(len(taxa.b), -1, dtype=np.int64)
     extra[choice[suspects & (choice != UNFUNDED)]] = 1
     core = build_core(problem, np.where(suspects, taxa.least, choice), extra)
-    pick = greedy.drop_idle(greedy.forest_of([core]), dearest_pick(core), NOTHING * problem.total_pd)
+    pick = greedy.drop_idle(greedy.forest_of([core]), dearest_pick(core), nothing)
     return choice_for(core, pick)
 
 
@@ -155,5 +178,12 @@ def _notices(plan: Plan) -> tuple[str, ...]:
             "the gain from funding. The default method proves much more.",
         )
     if plan.status == "heuristic" and plan.upper_bound is not None:
-        return ("The costs have too many digits to prove this plan within ε. Round them to fewer decimals.",)
+        return (
+            "Rounding keeps this plan from being proved within ε: the costs have very many digits, or the gains are "
+            "tiny beside the tree. The bound still holds. Round the costs to fewer decimals.",
+        )
+    if not plan.cost and plan.budget and len(costs := plan.problem.taxa.units[plan.problem.taxa.allowed]):
+        cheapest = plan.problem.taxa.money(costs.min())
+        if cheapest > plan.budget:
+            return (f"The budget buys nothing: the cheapest option costs {plain(cheapest, True)}.",)
     return ()

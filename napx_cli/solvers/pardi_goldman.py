@@ -36,7 +36,7 @@ def solve(job: Job) -> Outcome:
 
 def _require_certainty(job: Job) -> None:
     taxa = job.problem.taxa
-    uncertain = np.flatnonzero(taxa.helps & (taxa.b < 1) & ~taxa.locked_out[taxa.owner])
+    uncertain = np.flatnonzero(taxa.allowed & (taxa.b < 1))
     if len(uncertain):
         option = uncertain[0]
         raise InputError(

@@ -65,7 +65,7 @@ def test_replacement_costs():
         plan, taxa = dispatch.solve(problem, budget, EXACT), problem.taxa
         for taxon, cost in zip(np.flatnonzero(plan.choice != UNFUNDED), replacement_costs(plan, EXACT)[0], strict=True):
             barred = np.arange(len(taxa.a)) == taxon
-            without = problem.with_locks(taxa.locked_in & ~barred, taxa.locked_out | barred)
+            without = problem.with_locks(taxa.locked_in & ~barred, taxa.barred | barred[taxa.owner])
             assert cost == pytest.approx(plan.expected_pd - optimum(without, budget), abs=rounding(problem)), seed
 
 

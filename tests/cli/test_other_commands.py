@@ -32,10 +32,15 @@ def test_evaluate_compares_a_list_with_the_best(napx):
     assert result["best_selected"] == best["selected"] and best.keys() <= result.keys()
 
 
+def test_evaluate_reads_a_column_that_marks_the_funded(napx):
+    listed = write("list.csv", "Species,Funded\nGrus grus,Yes\nGrus monacha,no\nGrus americana,\n")
+    assert napx.json("evaluate", *CRANES, "--plan", listed)["cost"] == 120_000
+
+
 def test_evaluate_counts_money_spent_in_vain(napx):
     result = napx.json("evaluate", "cranes.nwk", "cranes-redlist.csv", "--plan", write("list.txt", "Grus grus"))
     assert (result["cost"], result["expected_pd"]) == (120_000, result["baseline_pd"])
-    assert "gains nothing for 1 listed taxon" in result["notices"][-1]
+    assert "gains nothing for 1 listed taxon" in result["notices"][-2]
 
 
 @pytest.mark.parametrize("budget", [0, 1, 5])
@@ -52,6 +57,7 @@ def test_a_plan_with_levels_reads_back(napx, budget, file):
     ("content", "message"),
     [
         ("Grus_grus\nDodo\n", "line 2: 'Dodo' is not a tip"),
+        ("taxon,funded\nGrus_grus,maybe\n", "Write yes or no"),
         ("Grus_grus\ngrus grus\n", "listed twice"),
         ('{"selected": [', "damaged or cut off"),
         ('{"points": []}', "not one plan"),

@@ -66,6 +66,8 @@ def test_locks(napx):
         ("--budget 1M --lock-in Grus_gruss", "nearest: 'Grus_grus'"),
         ("--budget 1M --lock-in Grus_grus --lock-out Grus_grus", "also locked out"),
         ("--budget 1M --lock-in @absent.txt", "absent.txt: there is no such file"),
+        ("--budget 1M --lock-in cranes.csv", "@FILE"),
+        ("--budget 1M --budget 2M", "napx curve"),
         ("--budget 1M --epsilon 1", "--epsilon"),
         ("--budget 1M --epsilon nan", "--epsilon"),
         ("--budget 1M --time-limit 0", "--time-limit"),
@@ -159,3 +161,22 @@ def test_awkward_names_stay_text_and_read_back(napx, file):
 def test_money_keeps_every_digit_in_json(napx):
     text = napx("solve", *CRANES, "--budget", "2500000.000000000000000001", "--format", "json").stdout
     assert json.load(io.StringIO(text), parse_float=str)["budget"] == "2500000.000000000000000001"
+
+
+def test_a_lock_file_can_name_a_level(napx):
+    case = write("t.nwk", "(A:1,B:9);"), write("t.csv", "taxon,a,b,c,option\nA,0,0.5,1,low\nA,0,1,5,high\nB,0,1,1,\n")
+    write("lock.csv", "taxon,option\nA,high\n")
+
+    def levels(*flags):
+        return [entry["option"] for entry in napx.json("solve", *case, *flags)["selected"]]
+
+    assert levels("--budget", 5, "--lock-in", "A") == ["low", None]
+    assert levels("--budget", 5, "--lock-in", "@lock.csv") == ["high"]
+    assert levels("--budget", 99, "--lock-out", "@lock.csv") == ["low", None]
+
+
+def test_likely_slips_get_a_note(napx):
+    assert "cheapest option costs 90,000" in napx("solve", *CRANES, "--budget", "2.5").stderr
+    assert "as in 50%" in napx("solve", *CRANES, "--target", "0.5").stderr
+    assert "--scheme does not change" in napx(*SOLVE, "--scheme", "isaac").stderr
+    assert napx.json("solve", *CRANES, "--budget", "500.000", "--decimal", "comma")["budget"] == 500_000

@@ -24,12 +24,14 @@ def facts(problem):
     return [(a, *(x for owner, *pair in options if owner == i for x in pair)) for i, a in enumerate(taxa.a.tolist())]
 
 
-def workbook(*sheets):
+def workbook(*sheets, merged=None):
     book, stream = openpyxl.Workbook(), io.BytesIO()
     for number, rows in enumerate(sheets):
         sheet = book.create_sheet(f"S{number}")
         for row in rows:
             sheet.append(row)
+    if merged:
+        sheet.merge_cells(merged)
     book.save(stream)
     return stream.getvalue()
 
@@ -112,6 +114,10 @@ Y = "Y_y,0.5,0.9,1\n"
         (HEAD + 'X_x,0.5,0.9,"1,5"\nY_y,0.5,0.9,1.5\n', "different decimal mark"),
         (HEAD + "X_x,0.5,0.9,$5\nY_y,0.5,0.9,5 €\n", "mixes $ and €"),
         (HEAD + "X_x,0.5,0.9,1,234\n" + Y, "line 2: there are 5 values"),
+        ("taxon,a,b,c,\nX_x,0.5,0.9,1,234\nY_y,0,1,1,\n", "line 2: there are 5 values"),
+        (HEAD + "X_x,0.5,0.9,1,000\nY_y,0,1,2,000\n", "line 2: there are 5 values"),
+        ("taxon\tiucn\tc\nX_x\tCR\t120.000\nY_y\tEN\t900\n", "--decimal"),
+        (workbook(CELLS, merged="B2:B3"), "row 3, column 'a': '(merged with row 2)'"),
         (HEAD + Y + "X_x,0.5", "ends in mid-row"),
         (HEAD + 'X_x,0.5,0.9,"1\n' + Y, "line 2: a quoted value"),
         ('taxon,a,b,c,note\nX_x,0.5,0.9,1,"two\nlines"\n\nY_y,2e3,0.9,1,\n', "line 5, column 'a'"),
@@ -132,7 +138,7 @@ Y = "Y_y,0.5,0.9,1\n"
         (workbook(CELLS, CELLS), "--sheet"),
         (workbook([*CELLS[:2], ["Y y", 0.25, 1, "=2*3"]]), "row 3, column 'Cost': '=2*3' is not a number"),
     ],
-    ids=range(35),
+    ids=range(39),
 )
 def test_faults(content, message):
     with pytest.raises(InputError) as caught:
@@ -143,6 +149,12 @@ def test_faults(content, message):
 def test_a_workbooks_numbers_are_not_read_as_typed_text():
     problem = load(workbook([CELLS[0], ["X x", 0.5, 1, 1.234], ["Y y", 0.5, 1, "2,5"]]))
     assert [cost for _, _, cost in facts(problem)] == [Decimal("1.234"), Decimal("2.5")]
+
+
+@pytest.mark.parametrize(("header", "flag"), [("Success rate", "success"), ("sucess", "success"), ("Cost (USD)", "c")])
+def test_a_header_that_nearly_names_a_role_gets_a_note(header, flag):
+    problem = load(f"taxon,a,b,{header}\nX_x,0,1,1\nY_y,0,1,1\n", defaults={"c": 1})
+    assert f"--column {flag}='{header}'" in problem.notices[0]
 
 
 def test_success_utility_and_levels():

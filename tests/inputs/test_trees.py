@@ -42,6 +42,11 @@ def read(content, **settings):
         (NEXUS.format("translate 1 2, 2 1;\nUTREE t [&p=1] = (1:1,2:2);"), ["2", "1"]),
         (NEXUS.format("tree 'a=b' = (A:1,B:2);").removesuffix("end;\n"), ["A", "B"]),
         ("#nexus\nbegin taxa; taxlabels A 'B b'; end; begin trees; tree t=(2:1,1:2); end;", ["B b", "A"]),
+        (
+            "#nexus\nbegin taxa; title 'a b'; taxlabels A B; end; begin taxa; title c; taxlabels B A; end;"
+            "begin trees; link taxa = 'A b'; tree t=(1:1,2:2); end;",
+            ["A", "B"],
+        ),
         ("#nexus\nbegin taxa; taxlabels 2 1; end; begin trees; tree t=(1:1,2:2); end;", ["1", "2"]),
     ],
 )

@@ -16,13 +16,13 @@ import tempfile, sys
 import numpy as np
 from napx_cli import jit, progress
 from napx_cli.jit import compiler
-from napx_cli.model.survival import clade_extinction
+from napx_cli.model.survival import clade_survival
 compiler.KERNEL_MODULES = ()
 progress.display.say = print
 tempfile.tempdir = sys.argv[1]
 jit.load()
-assert clade_extinction.compiled
-print(clade_extinction(np.array([2, 2, -1]), np.array([0, 1]), np.array([0.5, 0.5]))[2])
+assert clade_survival.compiled
+print(clade_survival(np.array([2, 2, -1]), np.array([0, 1]), np.array([0.5, 0.5]))[2])
 """
 
 
@@ -33,7 +33,7 @@ def start(cache="cache", scratch="."):
 
 def messages(process):
     *said, answer = process.communicate()[0].splitlines()
-    assert (process.returncode, answer) == (0, "0.25")
+    assert (process.returncode, answer) == (0, "0.75")
     return said
 
 

@@ -34,7 +34,7 @@ def check_plan(problem, budget, plan, best):
     taxa, noise = problem.taxa, rounding(problem)
     funded = plan.choice != UNFUNDED
     assert plan.cost <= budget
-    assert funded[taxa.locked_in].all() and not funded[taxa.locked_out].any()
+    assert funded[taxa.locked_in].all() and not taxa.barred[plan.choice[funded]].any()
     assert plan.expected_pd == pytest.approx(plain_pd(problem, taxa.survival(plan.choice)), abs=noise)
     assert plan.expected_pd <= best + noise
     assert plan.upper_bound >= best - noise
@@ -138,7 +138,7 @@ def test_envelopes_give_each_options_least_priced_loss(both_ways):
             np.minimum.at(expected, pick[core.taxon >= 0], loss + price * cost)
         least, outside = envelopes.priced_outside(job, core, find_ranges(core), price)
         assert least == pytest.approx(expected.min())
-        assert envelopes.least_priced_loss(core, outside, price) == pytest.approx(expected)
+        assert envelopes.option_excess(core, outside, price) + least == pytest.approx(expected)
 
 
 def test_envelopes_respect_the_memory_limit():

@@ -177,13 +177,20 @@ def height_at(lines: Envelopes, node: int, x: float) -> float:
 
 
 @kernel
-def least_priced_loss(core: Core, outside: Envelopes, price: float) -> Floats:
-    """By option, the least priced loss of any pick that uses it, without the core's fixed terms."""
-    least = np.empty(len(core.cost))
+def option_excess(core: Core, outside: Envelopes, price: float) -> Floats:
+    """By option, the least by which a pick that uses it exceeds the least priced loss.
+
+    Measured from its tip's best option, so that rounding cannot leave a tip with none at 0.
+    """
+    excess = np.empty(len(core.cost))
     for node in range(len(core.parent)):
+        least = np.inf
         for option in range(core.first[node], core.first[node + 1]):
-            least[option] = price * core.cost[option] + height_at(outside, node, core.extinction[option])
-    return least
+            excess[option] = price * core.cost[option] + height_at(outside, node, core.extinction[option])
+            least = min(least, excess[option])
+        for option in range(core.first[node], core.first[node + 1]):
+            excess[option] -= least
+    return excess
 
 
 @kernel

@@ -15,6 +15,8 @@ from napx_cli.solvers.napx.screen import find_ranges, screen
 
 ROUNDING = 1e-13
 """Losses that differ by less than this share of the loss at stake are equal to rounding."""
+FINEST_GAP = 1e-6
+"""Rounding is reported as a gap if it passes this share of the gain."""
 SHRINKING = 0.7
 """Folding is repeated while it leaves less than this share of the core."""
 SMALL_CORE = 64
@@ -38,7 +40,7 @@ class Search:
         self.first_loss = float(measure(*self.best)[1])
         self.loss = self.first_loss
         self.bound = 0.0
-        self.noise = ROUNDING * self.first_loss
+        self.noise = max(ROUNDING * self.first_loss, 1e-200)
         self.price = 0.0
         self.is_hard = False
         self.cap = FIRST_CAP
@@ -71,8 +73,9 @@ class Search:
             self._top_up(self.core, self.choice)
             if not self.is_proved:
                 status = limit.status
-        shortfall = float(self.loss - self.bound)
-        return Outcome(self.choice, status, shortfall if shortfall > 4 * self.noise else 0.0, self.price)
+        shortfall = self.loss - self.bound
+        is_rounding = shortfall <= min(4 * self.noise, FINEST_GAP * (self.first_loss - self.loss))
+        return Outcome(self.choice, status, 0.0 if is_rounding else shortfall, self.price)
 
     def _offer(self, core: Core, pick: Ints) -> Point:
         """Score a pick afresh, and keep it if it is the best so far."""
@@ -142,7 +145,7 @@ class Search:
             self._raise_bound(self.loss)
             return
         least, outside = envelopes.priced_outside(self.job, core, find_ranges(core), self.price)
-        excess = envelopes.least_priced_loss(core, outside, self.price) - least
+        excess = envelopes.option_excess(core, outside, self.price)
         floor = least + core.fixed_loss + self.price * (core.fixed_cost - self.job.budget)
         window = _first_window(excess, self.loss - floor, self.noise)
         while not self.is_proved:
