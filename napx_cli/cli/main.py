@@ -1,5 +1,6 @@
 """The `napx` command, and the one place that turns failures into messages and exit statuses."""
 
+import gc
 import os
 import sys
 from typing import Any
@@ -84,6 +85,8 @@ def cli() -> None:
 def run() -> None:
     # Nothing here multiplies matrices, and idle threads count against a cluster's limits.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Reading makes millions of objects and almost no cycles; the default rate of collection slows it by a fifth.
+    gc.set_threshold(100_000, 20, 20)
     try:
         cli(prog_name="napx")
     except SystemExit as ending:

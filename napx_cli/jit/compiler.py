@@ -26,7 +26,7 @@ def compile_kernels() -> None:
     for name in KERNEL_MODULES:
         importlib.import_module(f"napx_cli.{name}")
     for function in jit.HELPERS:
-        register_jitable(**OPTIONS)(function)
+        register_jitable(forceinline=True, **OPTIONS)(function)
     jit.HELPERS.clear()
     with progress.task("Loading the solver"):
         try:

@@ -136,7 +136,8 @@ class Search:
             before, margin = len(core.parent), self.loss - floor + self.noise
             core = fold(core, screen(core, find_ranges(core), self.price, self.price, margin), False)
             self._top_up(core, self.choice)
-            if not SMALL_CORE < len(core.parent) < SHRINKING * before:
+            has_shrunk = len(core.parent) < SHRINKING * before or self.loss - floor < margin / 2
+            if len(core.parent) <= SMALL_CORE or self.is_proved or not has_shrunk:
                 return core
 
     def _close_gap(self, core: Core) -> None:
