@@ -77,12 +77,13 @@ class _Sample:
 
     def _search(self, money: int, starts: Sequence[Ints]) -> Ints:
         """Greedy on mean gains, then swaps for as long as they help."""
-        picks = [cheapest_pick(self.lead), *(pick_for(self.lead, start) for start in starts)]
+        tries = int(np.clip(SWAP_WORK / len(self.forest.parent), 2, 100))
+        picks = [cheapest_pick(self.lead), *(pick_for(self.lead, start) for start in starts[: tries // 10])]
         filled = [greedy.fill(self.forest, pick, money - measure(self.lead, pick)[0], self.job.stop) for pick in picks]
         losses = [greedy.survey(self.forest, pick)[0] for pick in filled]
         best, loss = filled[int(np.argmin(losses))], min(losses)
         swaps = self._swaps(best, money)
-        for _ in range(int(np.clip(SWAP_WORK / len(self.forest.parent), 12, 100))):
+        for _ in range(tries):
             pick = next(swaps, None)
             if pick is None or self.job.stop[0]:
                 break
