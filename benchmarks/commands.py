@@ -55,11 +55,17 @@ def batches(folder: Path) -> None:
         budgets = "--budget=2%", "--budget=10%", "--budget=50%"
         return run(*napx("batch", case.tree, case.taxa, *budgets, "--out", folder / "out", *flags.split()))
 
-    settings = [(100, "--jobs=1"), (1000, "--jobs=1"), (1000, "--jobs=2")]
-    settings += [(100, "--jobs=1 --shard=1/1"), (1000, "--jobs=1 --shard=1/1")]
-    few, many, parallel, few_solved, many_solved = runs = [batch(*each) for each in settings]
+    settings = [
+        (count, f"--jobs={jobs}{shard}")
+        for shard in ("", " --shard=1/1")  # A shard leaves out the merge, which runs on one CPU.
+        for count, jobs in ((100, 1), (1000, 1), (1000, 2))
+    ]
+    # Noise on a shared machine falls hardest on runs that use every CPU, so each setting's best run counts.
+    rounds = [[batch(*each) for each in settings] for _ in range(3)]
+    few, many, parallel, few_shard, many_shard, parallel_shard = runs = list(map(min, zip(*rounds, strict=True)))
     rows = ((*setting, *each[:2]) for setting, each in zip(settings, runs, strict=True))
     table("Batches", ("Trees", "Flags", "Seconds", "Peak MB"), rows)
     target("Two workers' speed over one's", many.seconds / parallel.seconds, 1.7, at_least=True)
+    target("The same, without the merge", many_shard.seconds / parallel_shard.seconds, 1.7, at_least=True)
     target("Time of 1,000 trees over 100", many.seconds / few.seconds, 11)
-    target("A worker's memory at 1,000 trees over 100", many_solved.megabytes / few_solved.megabytes, 1.05)
+    target("A worker's memory at 1,000 trees over 100", many_shard.megabytes / few_shard.megabytes, 1.05)

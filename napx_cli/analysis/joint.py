@@ -32,7 +32,7 @@ class JointPlan(NamedTuple):
 
 
 def joint_plan(problems: Iterable[Problem], budget: Decimal, starts: Sequence[Ints]) -> JointPlan:
-    """The problems differ only in their trees. `starts` are plans worth trying."""
+    """The problems differ only in their trees. `starts` are affordable plans to build on, the likeliest first."""
     cores, values, job = [], [], None
     for problem in problems:
         if job is None:
@@ -52,6 +52,13 @@ def joint_plan(problems: Iterable[Problem], budget: Decimal, starts: Sequence[In
     return JointPlan(choice, base_pd + gain / len(cores), base_pd + most_gain / len(cores))
 
 
+class _Scored(NamedTuple):
+    pick: Ints
+    loss: float
+    weight: Floats
+    """By tip's node, the loss for each unit of its extinction."""
+
+
 class _Sample:
     """Losses here are sums over the trees, without fixed terms. Picks are those of the first core."""
 
@@ -59,59 +66,65 @@ class _Sample:
         self.job, self.cores, self.lead = job, cores, cores[0]
         self.forest = greedy.forest_of(cores)
         self.tips = np.flatnonzero(self.lead.taxon >= 0)
-        self.first_loss = greedy.survey(self.forest, cheapest_pick(self.lead))[0]
+        self.first_loss = self._scored(cheapest_pick(self.lead)).loss
 
     def optimise(self, budget: Decimal, starts: Sequence[Ints]) -> tuple[Ints, float, float]:
         """The choice, its gain, and the most that any choice gains."""
         job, lead = self.job, self.lead
-        pick = self._search(job.budget, starts)
-        if job.problem.taxa.cost(choice_for(lead, pick)) > budget:
+        best = self._search(job.budget, starts)
+        if job.problem.taxa.cost(choice_for(lead, best.pick)) > budget:
             # The costs were rounded down to fit 64 bits, each by less than one step.
-            pick = self._search(max(job.budget - len(lead.base), 0), [])
-        pick = greedy.drop_idle(self.forest, pick, NOTHING * self.first_loss)
-        loss = greedy.survey(self.forest, pick)[0]
-        least = self._least_loss(pick)
-        if loss - least <= 4 * ROUNDING * self.first_loss:
-            least = loss
-        return choice_for(lead, pick), self.first_loss - loss, self.first_loss - least
+            best = self._search(max(job.budget - len(lead.base), 0), [])
+        nothing = NOTHING * self.first_loss
+        if (self._gains(best, self._funded(best.pick)) <= nothing).any():
+            best = self._scored(greedy.drop_idle(self.forest, best.pick, nothing))
+        least = self._least_loss(best)
+        if best.loss - least <= 4 * ROUNDING * self.first_loss:
+            least = best.loss
+        return choice_for(lead, best.pick), self.first_loss - best.loss, self.first_loss - least
 
-    def _search(self, money: int, starts: Sequence[Ints]) -> Ints:
+    def _scored(self, pick: Ints) -> _Scored:
+        return _Scored(pick, *greedy.survey(self.forest, pick))
+
+    def _filled(self, pick: Ints, money: int) -> _Scored:
+        return self._scored(greedy.fill(self.forest, pick, money - measure(self.lead, pick)[0], self.job.stop))
+
+    def _funded(self, pick: Ints) -> Ints:
+        return self.tips[pick[self.tips] > self.lead.first[self.tips]]
+
+    def _gains(self, scored: _Scored, tips: Ints) -> Floats:
+        """What each of these tips would lose at its cheapest option."""
+        lead = self.lead
+        return scored.weight[tips] * (lead.extinction[lead.first[tips]] - lead.extinction[scored.pick[tips]])
+
+    def _search(self, money: int, starts: Sequence[Ints]) -> _Scored:
         """Greedy on mean gains, then swaps for as long as they help."""
         tries = int(np.clip(SWAP_WORK / len(self.forest.parent), 2, 100))
-        picks = [cheapest_pick(self.lead), *(pick_for(self.lead, start) for start in starts[: tries // 10])]
-        filled = [greedy.fill(self.forest, pick, money - measure(self.lead, pick)[0], self.job.stop) for pick in picks]
-        losses = [greedy.survey(self.forest, pick)[0] for pick in filled]
-        best, loss = filled[int(np.argmin(losses))], min(losses)
+        picks = [*(pick_for(self.lead, start) for start in starts), cheapest_pick(self.lead)]
+        best = min((self._filled(pick, money) for pick in picks[: 1 + tries // 10]), key=lambda each: each.loss)
         swaps = self._swaps(best, money)
         for _ in range(tries):
             pick = next(swaps, None)
             if pick is None or self.job.stop[0]:
                 break
-            pick = greedy.fill(self.forest, pick, money - measure(self.lead, pick)[0], self.job.stop)
-            if (other := greedy.survey(self.forest, pick)[0]) < loss - ROUNDING * self.first_loss:
-                best, loss, swaps = pick, other, self._swaps(pick, money)
+            if (other := self._filled(pick, money)).loss < best.loss - ROUNDING * self.first_loss:
+                best, swaps = other, self._swaps(other, money)
         return best
 
-    def _swaps(self, pick: Ints, money: int) -> Iterator[Ints]:
+    def _swaps(self, scored: _Scored, money: int) -> Iterator[Ints]:
         """Picks that would be best if taxa did not interact, with one doubtful taxon held each time."""
-        lead = self.lead
-        weight = self._weights(pick).sum(axis=0)
+        lead, (pick, _, weight) = self.lead, scored
         proposal = pick_for(lead, self._knapsack(weight, money).choice)
         yield proposal
         for tip in self.tips[proposal[self.tips] != pick[self.tips]]:
             yield pick_for(lead, self._knapsack(weight, money, held=(tip, pick[tip])).choice)
         # A funded taxon hides the worth of its relatives, so drop each of the weakest and look again.
-        funded = self.tips[pick[self.tips] > lead.first[self.tips]]
-        fall = lead.extinction[lead.first[funded]] - lead.extinction[pick[funded]]
-        for tip in funded[np.argsort(weight[funded] * fall / lead.cost[pick[funded]], kind="stable")]:
+        funded = self._funded(pick)
+        for tip in funded[np.argsort(self._gains(scored, funded) / lead.cost[pick[funded]], kind="stable")]:
             without = pick.copy()
             without[tip] = lead.first[tip]
-            outcome = self._knapsack(self._weights(without).sum(axis=0), money, held=(tip, without[tip]))
+            outcome = self._knapsack(self._scored(without).weight, money, held=(tip, without[tip]))
             yield pick_for(lead, outcome.choice)
-
-    def _weights(self, pick: Ints) -> Floats:
-        """[tree, tip]: the loss for each unit of the tip's extinction. Columns of inner nodes mean nothing."""
-        return greedy.survey(self.forest, pick)[1][self.forest.twin].reshape(len(self.cores), -1)
 
     def _knapsack(self, weight: Floats, money: int, held: tuple[int, int] | None = None) -> Outcome:
         """Solve the star whose edges have these lengths. `held` is a tip and the option it must take."""
@@ -131,20 +144,20 @@ class _Sample:
         core = fold(star, keep, False)
         return Search(replace(self.job, budget=money - core.fixed_cost), core._replace(fixed_cost=0)).run()
 
-    def _least_loss(self, pick: Ints) -> float:
+    def _least_loss(self, scored: _Scored) -> float:
         """Split each option's price among the trees, in proportion to its taxon's weight in each.
 
         The shares sum to one, so the trees' own least priced losses sum to a bound for any one plan.
         """
-        weights = self._weights(pick)[:, self.tips]
-        total = np.zeros(len(self.lead.parent))
-        total[self.tips] = weights.sum(axis=0)
-        price = self._knapsack(total, self.job.budget).price
-        even = np.full(weights.shape, 1 / len(self.cores))
-        shares = np.divide(weights, total[self.tips], out=even, where=total[self.tips] > 1e-200)
+        price, total = self._knapsack(scored.weight, self.job.budget).price, scored.weight[self.tips]
         by_taxon, least = np.zeros(len(self.lead.base)), []
-        for core, share in zip(self.cores, shares, strict=True):
-            by_taxon[self.lead.taxon[self.tips]] = share
+        for tree, core in enumerate(self.cores):
+            twins = self.forest.twin[tree * len(core.parent) + self.tips] - tree * len(core.parent)
+            pick = cheapest_pick(core)
+            pick[twins] += (scored.pick - cheapest_pick(self.lead))[self.tips]
+            weight = greedy.survey(greedy.forest_of([core]), pick)[1][twins]
+            even = np.full(len(total), 1 / len(self.cores))
+            by_taxon[self.lead.taxon[self.tips]] = np.divide(weight, total, out=even, where=total > 1e-200)
             charge = price * by_taxon[np.repeat(core.taxon, np.diff(core.first))] * core.cost
             inside = priced_inside(self.job, core, find_ranges(core), charge)
             least.append(inside.value[inside.start[-1]])

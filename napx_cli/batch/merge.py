@@ -20,8 +20,9 @@ from napx_cli.model.plan import relative_gap
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED
 
+AGREED = 0.75
 STARTS = 3
-"""This many trees' own plans are tried as the one plan."""
+"""The one plan starts from the taxa that this share of the trees fund, and then from this many trees' own plans."""
 
 
 def summarise(folder: Path, manifest: Manifest) -> SampleSummary:
@@ -50,12 +51,13 @@ def summarise(folder: Path, manifest: Manifest) -> SampleSummary:
         for column, budget in enumerate(manifest.budgets):
             per_tree = [_tree_plan(number, row[column]) for number, row in solved.items()]
             problems = (Problem(each.tree, manifest.taxa) for each in stored_results(folder, manifest) if each.tree)
-            choice, value, bound = joint_plan(problems, budget, [start[column] for start in starts])
+            shares, own = times_funded[column] / len(solved), [start[column] for start in starts]
+            agreed = np.where(shares >= AGREED, own[0], UNFUNDED)
+            choice, value, bound = joint_plan(problems, budget, [agreed, *own])
             own_bounds = [plan.upper_bound for plan in per_tree if plan.upper_bound is not None]
             if len(own_bounds) == len(per_tree):
                 bound = min(bound, fmean(own_bounds))
             bound = value if bound <= value * (1 + 1e-14) else bound
-            shares = times_funded[column] / len(solved)
             budgets.append(BudgetSummary(budget, manifest.names, manifest.taxa, per_tree, shares, choice, value, bound))
             task.advance()
     notices = [*manifest.notices, *_notices(remarks, solved, left_out, manifest.trees)]

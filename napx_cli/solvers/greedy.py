@@ -68,21 +68,6 @@ def solve(job: Job) -> Outcome:
 
 
 @helper
-def _products(forest: Forest, pick: Ints) -> Floats:
-    """By node, P under this pick."""
-    product = np.empty(len(forest.parent))
-    for start in range(0, len(product), max(len(pick), 1)):
-        for tip in range(len(pick)):
-            if forest.left[tip] < 0:
-                product[forest.twin[start + tip]] = forest.extinction[pick[tip]]
-    for node in range(len(product)):
-        left, right = forest.left[node], forest.right[node]
-        if left >= 0:
-            product[node] = forest.scale[left] * product[left] * forest.scale[right] * product[right]
-    return product
-
-
-@helper
 def _passed_up(forest: Forest, product: Floats, node: int) -> float:
     """The factor between a node's P and its parent's."""
     parent = forest.parent[node]
@@ -131,40 +116,53 @@ def _best_step(forest: Forest, tip: int, held: int, money: int) -> tuple[float, 
 
 
 @helper
-def _weights(forest: Forest, product: Floats) -> Floats:
-    """By node of the forest, all in one pass."""
-    weight = forest.length.copy()
-    for node in range(len(product) - 1, -1, -1):
-        if forest.parent[node] >= 0:
-            weight[node] += _passed_up(forest, product, node) * weight[forest.parent[node]]
-    return weight
+def _survey_tree(forest: Forest, pick: Ints, start: int, product: Floats, total: Floats) -> float:
+    """The loss of the tree that begins at `start`. Sets its nodes' P in `product`, and adds its weights to `total`."""
+    nodes, loss = len(pick), 0.0
+    for tip in range(nodes):
+        if forest.left[tip] < 0:
+            product[forest.twin[start + tip]] = forest.extinction[pick[tip]]
+    for node in range(start, start + nodes):
+        left, right = forest.left[node], forest.right[node]
+        if left >= 0:
+            product[node] = forest.scale[left] * product[left] * forest.scale[right] * product[right]
+        loss += forest.length[node] * product[node]
+    weight = forest.length[start : start + nodes].copy()
+    for node in range(start + nodes - 2, start - 1, -1):
+        weight[node - start] += _passed_up(forest, product, node) * weight[forest.parent[node] - start]
+    for tip in range(nodes):
+        if forest.left[tip] < 0:
+            total[tip] += weight[forest.twin[start + tip] - start]
+    return loss
+
+
+@helper
+def _survey(forest: Forest, pick: Ints) -> tuple[float, Floats, Floats]:
+    """A tree at a time, so that each pass finds its tree still in the processor's cache."""
+    loss, product, weight = 0.0, np.empty(len(forest.parent)), np.zeros(len(pick))
+    for start in range(0, len(product), max(len(pick), 1)):
+        loss += _survey_tree(forest, pick, start, product, weight)
+    return loss, product, weight
 
 
 @kernel
 def survey(forest: Forest, pick: Ints) -> tuple[float, Floats]:
-    """A pick's loss, without fixed terms, and the weight of each node of the forest."""
-    product = _products(forest, pick)
-    loss = 0.0
-    for node in range(len(product)):
-        loss += forest.length[node] * product[node]
-    return loss, _weights(forest, product)
+    """A pick's loss without fixed terms, and each tip's weight, both summed over the trees."""
+    loss, _, weight = _survey(forest, pick)
+    return loss, weight
 
 
 @kernel
 def fill(forest: Forest, start: Ints, money: int, stop: Flags) -> Ints:
     """Spend `money` greedily on top of a pick. Gains only fall, so tips are scored again only when next."""
     pick = start.copy()
-    product = _products(forest, pick)
-    weight = _weights(forest, product)
+    _, product, weight = _survey(forest, pick)
     queue = [(0.0, -1)]  # marks the end: no gain
     for tip in range(len(pick)):
         if forest.left[tip] < 0:
             rate, _ = _best_step(forest, tip, pick[tip], money)
             if rate > 0:
-                total = 0.0
-                for index in range(tip, len(product), len(pick)):
-                    total += weight[forest.twin[index]]
-                queue.append((-rate * total, tip))
+                queue.append((-rate * weight[tip], tip))
     heapq.heapify(queue)
     while queue[0][1] >= 0 and not stop[0]:
         _, tip = heapq.heappop(queue)
@@ -189,11 +187,12 @@ def drop_idle(forest: Forest, start: Ints, nothing: float) -> Ints:
     One at a time, since two tips can each make the other idle.
     """
     pick = start.copy()
-    product = _products(forest, pick)
+    _, product, weight = _survey(forest, pick)
     for tip in range(len(pick)):
         cheapest = forest.first[tip]
         if forest.left[tip] < 0 and pick[tip] > cheapest:
             fall = forest.extinction[cheapest] - forest.extinction[pick[tip]]
-            if fall * _weight(forest, product, tip) <= nothing:
+            # Dropping a tip only raises the others' weights, so most need no second look.
+            if fall * weight[tip] <= nothing and fall * _weight(forest, product, tip) <= nothing:
                 _switch(forest, product, pick, tip, cheapest)
     return pick

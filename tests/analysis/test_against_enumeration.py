@@ -14,7 +14,9 @@ from napx_cli.analysis.target import cheapest_plan
 from napx_cli.model.amount import Amount
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED
-from napx_cli.solvers import dispatch
+from napx_cli.solvers import dispatch, greedy
+from napx_cli.solvers.core import build_core, cheapest_pick, choice_for
+from napx_cli.solvers.dispatch import solver_money
 from napx_cli.solvers.settings import SolverSettings
 from tests.helpers import all_plans, optimum, plain_pd, random_problem, random_tree, rounding, tips_below
 
@@ -107,3 +109,21 @@ def test_one_plan_for_several_trees():
         assert value - noise <= best <= bound + noise, seed
         shortfalls.append(best - value > noise)
     assert sum(shortfalls) <= 4
+
+
+def test_a_forest_sums_the_losses_and_weights_of_its_trees():
+    for seed in range(100):
+        first, budget = random_problem(seed)
+        rng, taxa = random.Random(f"more {seed}"), first.taxa
+        problems = [first, *(Problem(random_tree(rng, len(first.names)), taxa) for _ in range(3))]
+        cores = [build_core(problem, taxa.least, solver_money(taxa, budget)[0]) for problem in problems]
+        lead, tips = cores[0], np.flatnonzero(cores[0].taxon >= 0)
+        pick = cheapest_pick(lead)
+        pick[tips] = [rng.randrange(lead.first[tip], lead.first[tip + 1]) for tip in tips]
+        survival = taxa.survival(choice_for(lead, pick))
+        loss, weight = greedy.survey(greedy.forest_of(cores), pick)
+        plain_loss = sum(problem.total_pd - plain_pd(problem, survival) for problem in problems)
+        assert loss + sum(core.fixed_loss for core in cores) == pytest.approx(
+            plain_loss, abs=sum(map(rounding, problems))
+        )
+        assert weight[tips] == pytest.approx(sum(problem.ed2(survival) for problem in problems)[lead.taxon[tips]])
