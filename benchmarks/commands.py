@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -60,12 +61,18 @@ def batches(folder: Path) -> None:
         for shard in ("", " --shard=1/1")  # A shard leaves out the merge, which runs on one CPU.
         for count, jobs in ((100, 1), (1000, 1), (1000, 2))
     ]
-    # Noise on a shared machine falls hardest on runs that use every CPU, so each setting's best run counts.
-    rounds = [[batch(*each) for each in settings] for _ in range(3)]
-    few, many, parallel, few_shard, many_shard, parallel_shard = runs = list(map(min, zip(*rounds, strict=True)))
-    rows = ((*setting, *each[:2]) for setting, each in zip(settings, runs, strict=True))
+    few, many, parallel, few_shard, many_shard, parallel_shard = runs = list(
+        zip(*([batch(*each) for each in settings] for _ in range(3)), strict=True)
+    )
+    rows = ((*setting, *sorted(each)[1][:2]) for setting, each in zip(settings, runs, strict=True))
     table("Batches", ("Trees", "Flags", "Seconds", "Peak MB"), rows)
-    target("Two workers' speed over one's", many.seconds / parallel.seconds, 1.7, at_least=True)
-    target("The same, without the merge", many_shard.seconds / parallel_shard.seconds, 1.7, at_least=True)
-    target("Time of 1,000 trees over 100", many.seconds / few.seconds, 11)
-    target("A worker's memory at 1,000 trees over 100", many_shard.megabytes / few_shard.megabytes, 1.05)
+
+    def compare(what: str, ones: Sequence[Run], others: Sequence[Run], limit: float, at_least: bool = False) -> None:
+        """Runs that followed each other, since a shared machine's speed drifts between rounds."""
+        low, median, high = sorted(one.seconds / other.seconds for one, other in zip(ones, others, strict=True))
+        target(f"{what} (from {low:.2f} to {high:.2f})", median, limit, at_least)
+
+    compare("Two workers' speed over one's", many, parallel, 1.7, at_least=True)
+    compare("The same, without the merge", many_shard, parallel_shard, 1.7, at_least=True)
+    compare("Time of 1,000 trees over 100", many, few, 11)
+    target("A worker's memory at 1,000 trees over 100", many_shard[0].megabytes / few_shard[0].megabytes, 1.05)

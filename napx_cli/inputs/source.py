@@ -21,6 +21,8 @@ MOST_TEXT = 512 * 1024**2
 """For a table or for one tree, after decompression."""
 MOST_FILE = 64 * 1024**3
 """For a file of trees, which is streamed."""
+HEAD = 65536
+"""Bytes from which a file's kind and encoding are told."""
 FALLBACK = "cp1252"
 ZIP_MAGIC = b"PK\x03\x04"
 
@@ -62,8 +64,10 @@ class Source:
                 with Path(self.path).open("rb") as pipe:
                     self._copy_aside(pipe)
         with self.open() as stream:
-            self.head = stream.read(65536)
+            self.head = stream.read(HEAD)
         if not self.head.removeprefix(codecs.BOM_UTF8).strip():
+            if len(self.head) == HEAD:
+                raise InputError(f"{self.name}: the first {HEAD:,} bytes are blank. Remove them, or save it again.")
             raise InputError(f"{self.name}: the file is empty. Check that it was saved or copied whole.")
 
     def _copy_aside(self, pipe: IO[bytes]) -> None:

@@ -91,6 +91,7 @@ def test_dialects(content, names):
         ("taxon,a\nA,0.5\n", "were they swapped"),
         ("<?xml version='1.0'?>", "XML"),
         (" \n", "empty"),
+        pytest.param(" " * 70_000 + "(A:1,B:2);", "first 65,536 bytes are blank", id="long blank"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
         (gzip.compress(b"(A:1,B:2);")[:-9], "gzip data is damaged"),
     ],
