@@ -28,7 +28,7 @@ class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}
         for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 sections.setdefault(getattr(parameter, "heading", "Options"), []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):
@@ -101,15 +101,21 @@ lock_flags = group(
 )
 method_flag = group(
     "Solving",
-    option("--method", "NAME", f"{', '.join(METHODS)}.", type=click.Choice(METHODS), default="napx", show_default=True),
+    option(
+        "--method",
+        "NAME",
+        f"{', '.join(METHODS)}. For published, --epsilon is a share of expected PD, and 0.1 by default.",
+        type=click.Choice(METHODS),
+        default="napx",
+        show_default=True,
+    ),
 )
 limit_flags = group(
     "Solving",
     option(
         "--epsilon",
         "SHARE",
-        "The share of the best gain that may be given up; 0 is exact.  "
-        "[default: 1e-6; for published, 0.1 of expected PD]",
+        "The share of the best gain that may be given up; 0 is exact.  [default: 1e-6]",
         type=float,
     ),
     option(

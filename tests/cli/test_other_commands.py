@@ -96,3 +96,4 @@ def test_rank(napx, score):
 def test_help_names_every_flag(napx, command):
     text = napx(command, "--help").stdout
     assert all(name in text for parameter in cli.commands[command].params for name in parameter.opts if "-" in name)
+    assert text.partition("\nOptions:\n")[2].lstrip().startswith("-"), "arguments are listed as options"
