@@ -1,5 +1,6 @@
 """The result files of a batch folder. Each holds a run of consecutive trees, and is written once, whole."""
 
+import io
 import json
 import re
 from collections.abc import Iterator
@@ -64,7 +65,9 @@ def write_part(folder: Path, manifest: Manifest, results: list[TreeResult]) -> N
     }
     make_folder(folder / FOLDER)
     name = f"trees-{results[0].number:07}-{results[-1].number:07}.npz"
-    write_files({folder / FOLDER / name: lambda stream: np.savez(stream, **arrays)})
+    packed = io.BytesIO()  # Older NumPy leaves its archive open on a full disk, and a traceback follows.
+    np.savez(packed, **arrays)
+    write_files({folder / FOLDER / name: lambda stream: stream.write(packed.getbuffer())})
 
 
 def list_parts(folder: Path) -> list[tuple[range, Path]]:
