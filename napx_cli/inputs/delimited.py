@@ -73,7 +73,7 @@ def _fit(text: str, separator: str, settings: InputSettings) -> tuple[int, int]:
         agreeing < len(rows) - start - 1 or any(mark in "".join(rows[start] if rows else "") for mark in ",;\t")
     ):
         return -1, 0
-    if rows and len(rows[start]) == 1 and roles:
+    if rows and len(rows[start]) == 1 and roles and not rows[start][0].endswith((",", ";")):
         return roles, len(rows) * (length == 1)  # a single column of names
     return roles, agreeing * (length > 1)
 

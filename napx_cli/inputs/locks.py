@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from napx_cli.errors import InputError, examples, quoted
+from napx_cli.errors import InputError, counted, examples, quoted
 from napx_cli.inputs.lists import Entry, read_list, resolve
 from napx_cli.inputs.names import NameIndex
 from napx_cli.inputs.settings import InputSettings
@@ -48,7 +49,19 @@ def apply_locks(problem: Problem, settings: InputSettings) -> tuple[Problem, lis
         barred[[option for option in range(taxa.first[tip], taxa.first[tip + 1]) if option not in options]] = True
     require(taxa.helps, "cannot be funded (b = a, or no b or c). Give it a higher b and a cost, or drop the lock.")
     require(taxa.helps & ~barred, "locked at two levels, or at one that gains nothing. Lock one level with b above a.")
-    for _, options in resolve(problem, entries("--lock-out", settings.lock_out)):
-        barred[options] = True
+    locked_out = np.zeros_like(locked_in)
+    for tip, options in resolve(problem, entries("--lock-out", settings.lock_out)):
+        locked_out[tip] = barred[options] = True
     require(taxa.helps & ~barred, "also locked out. Lock each taxon one way.")
-    return problem.with_locks(locked_in, barred), sources
+    notices = (*problem.notices, _notice(problem.names, locked_in, locked_out))
+    return replace(problem.with_locks(locked_in, barred), notices=notices), sources
+
+
+def _notice(names: list[str], locked_in: Flags, locked_out: Flags) -> str:
+    parts = []
+    for way, locked in (("in", locked_in), ("out", locked_out)):
+        if chosen := [names[tip] for tip in np.flatnonzero(locked)]:
+            parts.append(f"Locked {way}: {counted(len(chosen), 'taxon', 'taxa')}, {examples(chosen, 3)}.")
+    if not parts:
+        return "The lock files name no taxa, so nothing is locked."
+    return " ".join([*parts, "The bound covers only plans that keep these locks."])

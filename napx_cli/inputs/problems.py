@@ -48,6 +48,7 @@ class Reading:
             problem = Problem(tree.keeping(self.joined.kept), self.joined.taxa, tuple(self.notices))
             self.problem, lists = apply_locks(problem, settings)
             self.sources += lists
+            self.notices = list(self.problem.notices)
 
 
 def read_files(tree: FilePath, taxa: FilePath | None, settings: InputSettings) -> Reading:

@@ -13,7 +13,7 @@ from napx_cli.analysis.sample import BudgetSummary, SampleSummary
 from napx_cli.analysis.scores import scores
 from napx_cli.errors import counted, listed
 from napx_cli.model.plan import Plan
-from napx_cli.model.taxa import UNFUNDED
+from napx_cli.model.taxa import UNFUNDED, Taxa
 from napx_cli.outputs.analysis_views import SCORE_COLUMNS, curve_listing, curve_notices, score_cells
 from napx_cli.outputs.canvas import Drawing, render
 from napx_cli.outputs.charts import draw_curve, draw_sample
@@ -97,7 +97,9 @@ def _spending(plan: Plan | BudgetSummary, pd: Lengths) -> str:
     )
 
 
-def _proof(gap: float | None, plans: str = "plan within this budget") -> str:
+def _proof(gap: float | None, taxa: Taxa, plans: str = "plan within this budget") -> str:
+    if taxa.locked_in.any() or taxa.barred.any():
+        plans += " that keeps the locks (see the notices)"
     if gap is None:
         return "This method gives no proof of how close that is to the best."
     if gap == 0:
@@ -115,7 +117,7 @@ def _finding(answer: Answer, points: Sequence[CurvePoint]) -> list[str]:
         best_gain = answer.best.expected_pd - plan.baseline_pd
         text.append(f"The same money could gain {pd(best_gain)}, by funding {better}.")
     else:
-        text.append(_proof(plan.gap))
+        text.append(_proof(plan.gap, plan.problem.taxa))
     here = next(point for point in points if point.plan.budget == plan.budget)
     text[-1] += f" Funding down the EDGE2 list with this budget would gain {pd(here.edge2_pd - plan.baseline_pd)}."
     return text
@@ -161,7 +163,8 @@ def sample_report(summary: SampleSummary, provenance: dict[str, Any]) -> bytes:
         gain = each.expected_pd - each.baseline_pd
         pd, rows = Lengths(gain, each.expected_pd), each.frequency
         finding = [
-            f"{_spending(each, pd)} These are means over the trees. " + _proof(each.gap, "single plan for them"),
+            f"{_spending(each, pd)} These are means over the trees. "
+            + _proof(each.gap, each.taxa, "single plan for them"),
             f"When each tree gets its own plan, {counted(sum(row.share == 1 for row in rows), 'taxon is', 'taxa are')} "
             f"funded every time, and {sum(0 < row.share < 1 for row in rows):,} only on some trees.",
         ]

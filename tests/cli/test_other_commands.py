@@ -37,6 +37,12 @@ def test_evaluate_reads_a_column_that_marks_the_funded(napx):
     assert napx.json("evaluate", *CRANES, "--plan", listed)["cost"] == 120_000
 
 
+@pytest.mark.parametrize("end", ["", ",", ";", "\t", ",,"])
+def test_evaluate_reads_a_single_column_of_names(napx, end):
+    listed = write("list.csv", f"scientific name{end}\nGrus grus{end}\nGrus americana{end}\n")
+    assert napx.json("evaluate", *CRANES, "--plan", listed)["cost"] == 120_000 + 1_900_000
+
+
 def test_evaluate_counts_money_spent_in_vain(napx):
     result = napx.json("evaluate", "cranes.nwk", "cranes-redlist.csv", "--plan", write("list.txt", "Grus grus"))
     assert (result["cost"], result["expected_pd"]) == (120_000, result["baseline_pd"])

@@ -54,7 +54,10 @@ def test_standard_input_and_gzip(napx):
 
 def test_locks(napx):
     write("out.txt", "balearica regulorum\n\nLeucogeranus_leucogeranus\n")
-    funded = names(napx.json(*SOLVE, "--lock-in", "Grus americana", "--lock-out", "@out.txt"))
+    result = napx.json(*SOLVE, "--lock-in", "Grus americana", "--lock-out", "@out.txt")
+    assert result["notices"][0].startswith("Locked in: 1 taxon, 'Grus_americana'. Locked out: 2 taxa")
+    assert "nothing is locked" in napx(*SOLVE, "--lock-in", "@" + write("none.csv", "taxon\n")).stderr
+    funded = names(result)
     assert "Grus_americana" in funded and not {"Balearica_regulorum", "Leucogeranus_leucogeranus"} & set(funded)
 
 

@@ -44,6 +44,13 @@ def column(page, number=1):
     return page.locator(f"table.taxa tbody tr:visible td:nth-child({number})").all_text_contents()
 
 
+@pytest.mark.parametrize("flag", ["--lock-in", "--lock-out"])
+@pytest.mark.parametrize("command", [("solve",), ("batch", "--out", "out")])
+def test_a_proof_under_locks_says_so(report, command, flag):
+    text = report(*command, *CRANES, "--budget", "2.5M", flag, "Grus americana").inner_text("body")
+    assert "that keeps the locks" in text and f"Locked {flag[7:]}: 1 taxon, 'Grus_americana'" in text
+
+
 def test_sorting_and_search(report):
     page = report("solve", *CRANES, "--budget", "2.5M", "--explain")
     assert "It is proved that no plan within this budget does better." in page.inner_text("body")
