@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from napx_cli.inputs import lists, numbers
+from napx_cli.inputs.names import NameIndex
 from napx_cli.inputs.problems import FilePath, read_files
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.model.plan import Plan
@@ -78,7 +79,8 @@ def solve(
 def score(problem: Problem, funded: Iterable[str] | Mapping[str, str | None]) -> Plan:
     """The plan that funds these taxa, whatever the locks. A mapping gives each taxon's funding level."""
     levels = funded.items() if isinstance(funded, Mapping) else ((name, None) for name in _names(funded))
-    return lists.given_plan(problem, [lists.Entry("the plan", name, option) for name, option in levels])
+    entries = [lists.Entry("the plan", name, option) for name, option in levels]
+    return lists.given_plan(problem, NameIndex(problem.names), entries)
 
 
 def _names(names: Iterable[str]) -> tuple[str, ...]:

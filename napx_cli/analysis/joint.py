@@ -151,13 +151,14 @@ class _Sample:
         """
         price, total = self._knapsack(scored.weight, self.job.budget).price, scored.weight[self.tips]
         by_taxon, least = np.zeros(len(self.lead.base)), []
+        taxa, steps = self.lead.taxon[self.tips], (scored.pick - cheapest_pick(self.lead))[self.tips]
         for tree, core in enumerate(self.cores):
             twins = self.forest.twin[tree * len(core.parent) + self.tips] - tree * len(core.parent)
             pick = cheapest_pick(core)
-            pick[twins] += (scored.pick - cheapest_pick(self.lead))[self.tips]
+            pick[twins] += steps
             weight = greedy.survey(greedy.forest_of([core]), pick)[1][twins]
             even = np.full(len(total), 1 / len(self.cores))
-            by_taxon[self.lead.taxon[self.tips]] = np.divide(weight, total, out=even, where=total > 1e-200)
+            by_taxon[taxa] = np.divide(weight, total, out=even, where=total > 1e-200)
             charge = price * by_taxon[np.repeat(core.taxon, np.diff(core.first))] * core.cost
             inside = priced_inside(self.job, core, find_ranges(core), charge)
             least.append(inside.value[inside.start[-1]])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple
 
@@ -47,7 +48,7 @@ class BudgetSummary:
     expected_pd: float
     upper_bound: float
 
-    @property
+    @cached_property
     def baseline_pd(self) -> float:
         return fmean(plan.baseline_pd for plan in self.per_tree)
 
@@ -59,7 +60,7 @@ class BudgetSummary:
     def cost(self) -> Decimal:
         return self.taxa.cost(self.choice)
 
-    @property
+    @cached_property
     def selected(self) -> list[Funded]:
         return funded(self.names, self.taxa, self.choice)
 
@@ -70,7 +71,7 @@ class BudgetSummary:
         quantiles = np.quantile(values, [0, 0.025, 0.5, 0.975, 1]).tolist()
         return {"mean": fmean(values), **dict(zip(("min", "q025", "median", "q975", "max"), quantiles, strict=True))}
 
-    @property
+    @cached_property
     def frequency(self) -> list[Share]:
         """The taxa that any plan funds, most often first."""
         in_plan = {entry.taxon: entry for entry in self.selected}

@@ -12,7 +12,7 @@ import numpy as np
 
 from napx_cli.atomic import write_files
 from napx_cli.errors import InputError, RunError
-from napx_cli.model.money import MOST_UNITS
+from napx_cli.model.money import unit_array
 from napx_cli.model.taxa import Taxa
 from napx_cli.version import FORMAT_VERSION, __version__
 
@@ -102,7 +102,7 @@ def load(folder: Path) -> Manifest:
         stored = document["taxa"]
         taxa = Taxa(
             **{name: np.array(stored[name], dtype=kind) for name, kind in _ARRAYS.items()},
-            units=np.array(stored["units"], dtype=np.int64 if sum(stored["units"]) < MOST_UNITS else object),
+            units=unit_array(stored["units"]),
             decimals=stored["decimals"],
             option_names=stored["option_names"],
         )

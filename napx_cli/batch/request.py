@@ -12,7 +12,7 @@ from napx_cli.batch import manifest as manifests
 from napx_cli.batch.manifest import Manifest
 from napx_cli.errors import InputError
 from napx_cli.inputs.problems import Reading
-from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.settings import InputSettings, lock_files
 from napx_cli.inputs.source import Source
 from napx_cli.inputs.tables import read_table
 from napx_cli.inputs.tree_files import TreeText, tree_texts
@@ -39,7 +39,7 @@ class Request:
 
     @cached_property
     def inputs(self) -> list[dict[str, str]]:
-        locks = (lock[1:] for lock in (*self.reading.lock_in, *self.reading.lock_out) if lock.startswith("@"))
+        locks = lock_files(*self.reading.lock_in, *self.reading.lock_out)
         sources = *self.tree_files, self.table, *(Source(path) for path in locks if Path(path).is_file())
         return [source.fingerprint() for source in sources]
 
@@ -69,7 +69,7 @@ class Request:
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: this is a file. Give --out a folder.")
         ours = [name for name in ("summary.json", "summary.csv", "per-tree.csv", "job.sh") if (folder / name).exists()]
-        if ours and not (folder / manifests.FILE).exists():
+        if ours and not (folder / manifests.FILE).exists():  # Another process may have started it meanwhile.
             raise InputError(
                 f"{folder}: its {ours[0]} is not from a batch, and would be lost. Give --out a new folder."
             )

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from napx_cli.cli.options import Flags
 from napx_cli.errors import InputError
+from napx_cli.inputs.settings import lock_files
 
 FILE_FLAGS = ("output", "edges", "annotated_tree", "plot", "report")
 FORMATS = {".json": "json", ".csv": "csv", ".txt": "table"}
@@ -18,8 +19,7 @@ def destinations(flags: Flags, inputs: Iterable[str], new_folder: Path | None = 
     paths = {name: Path(flags[name]) for name in FILE_FLAGS if flags.get(name) is not None}
     if flags["output"] == "-":
         del paths["output"]
-    locks = [lock[1:] for lock in (*flags.get("lock_in", ()), *flags.get("lock_out", ())) if lock.startswith("@")]
-    inputs = [*inputs, *locks]
+    inputs = [*inputs, *lock_files(*flags.get("lock_in", ()), *flags.get("lock_out", ()))]
     seen: dict[Path, str] = {}
     for name, path in paths.items():
         flag = "--" + name.replace("_", "-")

@@ -31,7 +31,8 @@ def evaluate(tree: str, taxa: str, listed: str, **flags: Any) -> None:
     reading = session.read(tree, taxa)
     problem = reading.sound_problem()
     source = reading.open(listed, options.input_settings(flags))
-    plan, best = beside_the_best(given_plan(problem, read_list(source, NameIndex(problem.names))), settings)
+    index = NameIndex(problem.names)
+    plan, best = beside_the_best(given_plan(problem, index, read_list(source, index)), settings)
     session.inputs.append(source.fingerprint())
     session.seconds["solve"] = best.seconds
     about_best = [f"For the best plan: {notice}" for notice in best.notices]

@@ -70,8 +70,7 @@ class Cells:
 
     def __init__(self, sheet: Sheet, roles: dict[str, list[int]], rows: list[int], settings: InputSettings) -> None:
         self.sheet, self.roles, self.rows, self.settings = sheet, roles, rows, settings
-        every_line = sheet.lines
-        self.lines = [every_line[row] for row in rows]
+        self.lines = [sheet.lines[row] for row in rows]
         self.faults: list[tuple[int, str]] = []
         self.faulty: set[int] = set()
 

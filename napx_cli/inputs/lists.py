@@ -101,9 +101,9 @@ def _json_entries(source: Source, text: str) -> list[Entry]:
         ) from None
 
 
-def resolve(problem: Problem, entries: Sequence[Entry]) -> list[tuple[int, list[int]]]:
+def resolve(problem: Problem, index: NameIndex, entries: Sequence[Entry]) -> list[tuple[int, list[int]]]:
     """For each entry, its taxon, and the options that it could mean."""
-    index, taxa = NameIndex(problem.names), problem.taxa
+    taxa = problem.taxa
     tips = [index.find(entry.name) for entry in entries]
     if unknown := [entry for entry, tip in zip(entries, tips, strict=True) if tip < 0]:
         more = f" Also unmatched: {examples([entry.name for entry in unknown[1:]])}." if unknown[1:] else ""
@@ -127,13 +127,13 @@ def _level_error(problem: Problem, entry: Entry, tip: int, fault: str) -> InputE
     )
 
 
-def given_plan(problem: Problem, entries: Sequence[Entry]) -> Plan:
+def given_plan(problem: Problem, index: NameIndex, entries: Sequence[Entry]) -> Plan:
     """The plan that a list stands for."""
     taxa = problem.taxa
     choice = np.full(len(problem.names), UNFUNDED, dtype=np.int64)
     seen: set[int] = set()
     futile = []
-    for entry, (tip, matching) in zip(entries, resolve(problem, entries), strict=True):
+    for entry, (tip, matching) in zip(entries, resolve(problem, index, entries), strict=True):
         if tip in seen:
             raise InputError(f"{entry.place}: {quoted(entry.name)} is listed twice. List each taxon once.")
         seen.add(tip)

@@ -44,13 +44,13 @@ def apply_locks(problem: Problem, settings: InputSettings) -> tuple[Problem, lis
             raise InputError(f"--lock-in: {examples([problem.names[tip] for tip in stuck])}: {fault}")
 
     locked_in, barred = np.zeros(len(taxa.a), dtype=bool), np.zeros(len(taxa.b), dtype=bool)
-    for tip, options in resolve(problem, entries("--lock-in", settings.lock_in)):
+    for tip, options in resolve(problem, index, entries("--lock-in", settings.lock_in)):
         locked_in[tip] = True
         barred[[option for option in range(taxa.first[tip], taxa.first[tip + 1]) if option not in options]] = True
     require(taxa.helps, "cannot be funded (b = a, or no b or c). Give it a higher b and a cost, or drop the lock.")
     require(taxa.helps & ~barred, "locked at two levels, or at one that gains nothing. Lock one level with b above a.")
     locked_out = np.zeros_like(locked_in)
-    for tip, options in resolve(problem, entries("--lock-out", settings.lock_out)):
+    for tip, options in resolve(problem, index, entries("--lock-out", settings.lock_out)):
         locked_out[tip] = barred[options] = True
     require(taxa.helps & ~barred, "also locked out. Lock each taxon one way.")
     notices = (*problem.notices, _notice(problem.names, locked_in, locked_out))

@@ -65,6 +65,11 @@ class InputSettings:
             ) from None
 
 
+def lock_files(*locks: str) -> list[str]:
+    """The paths among the values of --lock-in and --lock-out. A tip whose name starts with @ looks like one too."""
+    return [lock[1:] for lock in locks if lock.startswith("@")]
+
+
 def _require(flag: str, value: str, choices: list[str]) -> None:
     if value not in choices:
         raise InputError(f"{flag}: {quoted(value)} is not one of {', '.join(choices)}. Choose from those.")

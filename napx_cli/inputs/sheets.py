@@ -1,6 +1,7 @@
 """A table as a grid of text, from a delimited file or a workbook."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -24,7 +25,7 @@ class Sheet:
     notices: list[str]
     problems: list[str]
 
-    @property
+    @cached_property
     def lines(self) -> list[int]:
         return self.cells.index.tolist()
 

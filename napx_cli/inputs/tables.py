@@ -128,7 +128,7 @@ def _taxa(by_tip: dict[int, list[Row]], kept: Flags, settings: InputSettings) ->
 def _report_mismatches(
     joined: Joined, table: Table, owners: list[int], bare_tips: list[str], settings: InputSettings
 ) -> None:
-    file, every_line = table.sheet.source.name, table.sheet.lines
+    file = table.sheet.source.name
     stray = [row for row, owner in enumerate(owners) if owner == ABSENT]
     stray_names = [table.names[row] for row in stray]
     if not joined.matched and (settings.unlisted is not None or settings.ignore_unmatched):
@@ -150,7 +150,7 @@ def _report_mismatches(
             joined.notices.append(f"{count} with no row {fate}: {shown}.")
     if stray:
         count = counted(len(stray), "row")
-        shown = with_suggestions(stray_names, bare_tips, [every_line[row] for row in stray])
+        shown = with_suggestions(stray_names, bare_tips, [table.sheet.lines[row] for row in stray])
         if settings.ignore_unmatched:
             joined.notices.append(f"{count} with no tip ignored: {shown}.")
         else:

@@ -14,8 +14,12 @@ MOST_UNITS = 2**61
 
 
 def to_units(amounts: Sequence[Decimal]) -> tuple[NDArray[Any], int]:
-    """The amounts as multiples of 10^-decimals, and `decimals`. Python integers if 64 bits are too few."""
+    """The amounts as multiples of 10^-decimals, and `decimals`."""
     fractional = (amount for amount in set(amounts) if amount != amount.to_integral_value())
     decimals = max((-int(amount.normalize(EXACT).as_tuple().exponent) for amount in fractional), default=0)
-    units = [int(amount.scaleb(decimals, EXACT)) for amount in amounts]
-    return np.array(units, dtype=np.int64 if sum(units) < MOST_UNITS else object), decimals
+    return unit_array([int(amount.scaleb(decimals, EXACT)) for amount in amounts]), decimals
+
+
+def unit_array(units: Sequence[int]) -> NDArray[Any]:
+    """Of Python integers if 64 bits are too few for their sum."""
+    return np.array(units, dtype=np.int64 if sum(units) < MOST_UNITS else object)

@@ -36,7 +36,6 @@ Drawing = Callable[[], Figure]
 
 class Picture(NamedTuple):
     data: bytes
-    format: str
     notices: list[str]
 
 
@@ -51,4 +50,4 @@ def render(draw: Drawing, file_format: str, dpi: int = 200) -> Picture:
         draw().savefig(buffer, format=file_format, dpi=dpi, metadata=_UNDATED[file_format])
     lacks_glyphs = file_format != "svg" and any("Glyph" in str(warning.message) for warning in caught)
     notice = "The plot's font lacks some letters of the names. An SVG plot uses the viewer's fonts, and shows them."
-    return Picture(buffer.getvalue(), file_format, [notice] * lacks_glyphs)
+    return Picture(buffer.getvalue(), [notice] * lacks_glyphs)

@@ -13,7 +13,7 @@ from napx_cli.analysis.sample import BudgetSummary, SampleSummary
 from napx_cli.analysis.scores import scores
 from napx_cli.errors import counted, listed
 from napx_cli.model.plan import Plan
-from napx_cli.model.taxa import UNFUNDED, Taxa
+from napx_cli.model.taxa import Taxa
 from napx_cli.outputs.analysis_views import SCORE_COLUMNS, curve_listing, curve_notices, score_cells
 from napx_cli.outputs.canvas import Drawing, render
 from napx_cli.outputs.charts import draw_curve, draw_sample
@@ -130,7 +130,7 @@ def _taxa_section(answer: Answer) -> Section:
     ranked = sorted(
         scores(plan.problem, plan.choice), key=lambda score: (score.taxon not in entries, -score.gain, -score.edge2)
     )
-    shown = ranked[: int((plan.choice != UNFUNDED).sum()) + MOST_UNFUNDED]
+    shown = ranked[: len(entries) + MOST_UNFUNDED]
     rows = [
         [
             score.taxon,
