@@ -12,6 +12,7 @@ from napx_cli.cli.messages import say
 from napx_cli.cli.options import option
 from napx_cli.errors import InputError, counted
 from napx_cli.inputs.numbers import amount
+from napx_cli.inputs.settings import lock_files
 
 if TYPE_CHECKING:
     from napx_cli.batch.request import Request
@@ -96,9 +97,14 @@ def _check_usage(flags: options.Flags, inputs: list[str]) -> None:
         raise click.UsageError("--submit needs --shards N, and sets --shard itself.")
     if flags["shard"] and (flags["output"] or flags["plot"] or flags["report"]):
         raise click.UsageError("A shard makes no summary. Give --output, --plot and --report to `napx merge`.")
-    for path in inputs if flags["submit"] else ():
-        if path == "-" or path.startswith("/dev/") or Path(path).is_fifo():
-            raise InputError(f"{path}: jobs cannot read a pipe. Save it as a file that the compute nodes can see.")
+    for path in filter(_is_pipe, inputs if flags["submit"] else ()):
+        raise InputError(f"{path}: jobs cannot read a pipe. Save it as a file that the compute nodes can see.")
+    for path in filter(_is_pipe, lock_files(*flags["lock_in"], *flags["lock_out"])):
+        raise InputError(f"@{path}: a batch cannot record locks that come through a pipe. Save them as a file.")
+
+
+def _is_pipe(path: str) -> bool:
+    return path == "-" or path.startswith("/dev/") or Path(path).is_fifo()
 
 
 def _submit(request: "Request", flags: options.Flags) -> None:

@@ -141,6 +141,14 @@ def test_a_folder_refuses_a_different_run(napx, whole):
     assert "the content of cranes.csv" in napx.error(*ALONE, "--out", "whole")
 
 
+def test_a_folder_refuses_a_changed_lock_file(napx):
+    arguments = (*ALONE, "--out", "out", "--lock-out", "@locks.txt")
+    write("locks.txt", "Grus grus")
+    napx(*arguments)
+    write("locks.txt", "Grus americana")
+    assert "the content of locks.txt" in napx.error(*arguments)
+
+
 def test_bad_trees_are_reported_by_number_and_the_rest_go_on(napx):
     trees = Path(TREES).read_text().splitlines()
     trees[0] = trees[0].replace("Grus_grus", "Dodo")
@@ -173,6 +181,8 @@ def test_batch_takes_the_options_of_solve(napx):
         ("--shard 1/3 --plot p.png", "napx merge"),
         ("--column a=risk", "no column is called 'risk'"),
         ("--lock-in Grus_americana", "more than the budget"),
+        ("--lock-in @-", "through a pipe"),
+        ("--lock-out @/dev/fd/63", "through a pipe"),
     ],
 )
 def test_bad_usage_makes_no_folder(napx, flags, message):
