@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
-from napx_cli.inputs import lists, numbers
-from napx_cli.inputs.names import NameIndex
-from napx_cli.inputs.problems import FilePath, read_files
+from napx_cli.inputs import numbers
+from napx_cli.inputs.load import FilePath, read_files
 from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.taxa import lists
+from napx_cli.inputs.taxa.names import NameIndex
 from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
 from napx_cli.solvers import dispatch

@@ -14,7 +14,7 @@ from napx_cli import jit, progress
 from napx_cli.batch.parts import TreeResult
 from napx_cli.batch.worker import Worker
 from napx_cli.errors import RunError
-from napx_cli.inputs.tree_files import TreeText
+from napx_cli.inputs.trees.files import TreeText
 
 CPU_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
 

@@ -11,12 +11,12 @@ from napx_cli import progress
 from napx_cli.batch import manifest as manifests
 from napx_cli.batch.manifest import Manifest
 from napx_cli.errors import InputError
-from napx_cli.inputs.problems import Reading
+from napx_cli.inputs.load import Reading
 from napx_cli.inputs.settings import InputSettings, lock_files
 from napx_cli.inputs.source import Source
-from napx_cli.inputs.tables import read_table
-from napx_cli.inputs.tree_files import TreeText, tree_texts
-from napx_cli.inputs.trees import read_tree
+from napx_cli.inputs.taxa.join import read_table
+from napx_cli.inputs.trees.build import read_tree
+from napx_cli.inputs.trees.files import TreeText, tree_texts
 from napx_cli.model.amount import Amount, plain
 from napx_cli.solvers.settings import SolverSettings
 

@@ -7,10 +7,10 @@ import numpy as np
 from napx_cli.batch.manifest import Manifest
 from napx_cli.batch.parts import Solved, TreeResult
 from napx_cli.errors import InputError, examples
-from napx_cli.inputs.names import NameIndex
 from napx_cli.inputs.settings import InputSettings
-from napx_cli.inputs.tree_files import TreeText
-from napx_cli.inputs.trees import read_tree
+from napx_cli.inputs.taxa.names import NameIndex
+from napx_cli.inputs.trees.build import read_tree
+from napx_cli.inputs.trees.files import TreeText
 from napx_cli.model.amount import plain
 from napx_cli.model.problem import Problem
 from napx_cli.model.tree import Tree

@@ -58,7 +58,7 @@ def batch(trees: tuple[str, ...], taxa: str, budgets: tuple[str, ...], out: Path
     from napx_cli.batch import pool, shards
     from napx_cli.batch.request import Request
     from napx_cli.batch.run import run_shard
-    from napx_cli.inputs.problems import Reading
+    from napx_cli.inputs.load import Reading
 
     began = time.perf_counter()
     shard = shards.Shard.parse(flags["shard"] if flags["shard"] is not None else "1/1")

@@ -22,8 +22,8 @@ def evaluate(tree: str, taxa: str, listed: str, **flags: Any) -> None:
     from napx_cli.analysis.compare import beside_the_best
     from napx_cli.cli.plan_files import finish_plan
     from napx_cli.cli.session import Session
-    from napx_cli.inputs.lists import given_plan, read_list
-    from napx_cli.inputs.names import NameIndex
+    from napx_cli.inputs.taxa.lists import given_plan, read_list
+    from napx_cli.inputs.taxa.names import NameIndex
     from napx_cli.outputs.plan_view import Answer
 
     settings = options.solver_settings(flags)

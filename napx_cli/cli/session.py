@@ -14,7 +14,7 @@ from napx_cli.atomic import Writer, write_files
 from napx_cli.cli import options
 from napx_cli.cli.destinations import FORMATS, destinations
 from napx_cli.cli.messages import ARGUMENTS, say
-from napx_cli.inputs.problems import Reading, read_files
+from napx_cli.inputs.load import Reading, read_files
 from napx_cli.outputs import serial, terminal
 from napx_cli.outputs.view import View
 from napx_cli.version import FORMAT_VERSION, __version__

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from napx_cli.errors import InputError, quoted
-from napx_cli.inputs.redlist import SCHEMES
+from napx_cli.inputs.taxa.redlist import SCHEMES
 
 HEADERS = {
     "taxon": (

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from napx_cli.errors import counted
-from napx_cli.inputs.problems import Reading
-from napx_cli.inputs.redlist import CATEGORIES, EXTINCT, UNASSESSED
-from napx_cli.inputs.trees import TreeFile
+from napx_cli.inputs.load import Reading
+from napx_cli.inputs.taxa.redlist import CATEGORIES, EXTINCT, UNASSESSED
+from napx_cli.inputs.trees.build import TreeFile
 from napx_cli.outputs.text import figure, money
 from napx_cli.outputs.view import Block, Facts, Rows, View, paragraph
 

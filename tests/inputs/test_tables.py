@@ -9,7 +9,8 @@ import pytest
 
 import napx_cli
 from napx_cli import InputError
-from napx_cli.inputs import grid, source
+from napx_cli.inputs import source
+from napx_cli.inputs.tables import grid
 from tests.helpers import AWKWARD_NAMES, CRANES, quoted, read_csv, write
 
 

@@ -7,7 +7,7 @@ import pytest
 import napx_cli
 from napx_cli import InputError
 from napx_cli.inputs.numbers import amount, byte_size
-from napx_cli.inputs.redlist import category_of
+from napx_cli.inputs.taxa.redlist import category_of
 from tests.helpers import write
 
 

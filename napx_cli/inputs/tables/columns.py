@@ -5,11 +5,12 @@ from decimal import Decimal
 from typing import TypeVar
 
 from napx_cli.errors import InputError, quoted
-from napx_cli.inputs import numbers, redlist
-from napx_cli.inputs.grid import Exact
+from napx_cli.inputs import numbers
 from napx_cli.inputs.numbers import COMMA, POINT
 from napx_cli.inputs.settings import InputSettings
-from napx_cli.inputs.sheets import Sheet
+from napx_cli.inputs.tables.grid import Exact
+from napx_cli.inputs.tables.table import Sheet
+from napx_cli.inputs.taxa import redlist
 
 T = TypeVar("T")
 PROBABILITY_ROLES = ("a", "b", "extinction", "success")

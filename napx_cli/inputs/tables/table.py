@@ -6,12 +6,13 @@ from functools import cached_property
 import pandas as pd
 
 from napx_cli.errors import InputError, counted, quoted
-from napx_cli.inputs import delimited, numbers
-from napx_cli.inputs.grid import Grid, filled_length
-from napx_cli.inputs.headers import HEADER_ROWS, ROLE_OF, find_header, header_key
+from napx_cli.inputs import numbers
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import ZIP_MAGIC, Source
-from napx_cli.inputs.tree_files import SWAPPED, tree_format
+from napx_cli.inputs.tables import text as delimited
+from napx_cli.inputs.tables.grid import Grid, filled_length
+from napx_cli.inputs.taxa.roles import HEADER_ROWS, ROLE_OF, find_header, header_key
+from napx_cli.inputs.trees.files import SWAPPED, tree_format
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Sheet:
 def read_sheet(source: Source, settings: InputSettings) -> Sheet:
     is_workbook = source.head.startswith(ZIP_MAGIC)
     if is_workbook:
-        from napx_cli.inputs import workbooks
+        from napx_cli.inputs.tables import workbook as workbooks
 
         grid = workbooks.read_grid(source, settings)
     elif tree_format(source) and _is_tree(source.opening()):

@@ -9,12 +9,12 @@ import numpy as np
 
 from napx_cli.errors import InputError, counted, examples, quoted
 from napx_cli.inputs import numbers
-from napx_cli.inputs.headers import ROLE_OF, header_key
-from napx_cli.inputs.names import NameIndex
 from napx_cli.inputs.settings import InputSettings
-from napx_cli.inputs.sheets import Sheet
 from napx_cli.inputs.source import ZIP_MAGIC, Source
-from napx_cli.inputs.tables import read_table
+from napx_cli.inputs.tables.table import Sheet
+from napx_cli.inputs.taxa.join import read_table
+from napx_cli.inputs.taxa.names import NameIndex
+from napx_cli.inputs.taxa.roles import ROLE_OF, header_key
 from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED

@@ -11,10 +11,10 @@ from typing import Any
 import pandas as pd
 
 from napx_cli.errors import InputError
-from napx_cli.inputs.grid import Grid, check_size, filled_length
-from napx_cli.inputs.headers import HEADER_ROWS, find_header
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import MOST_TEXT, Source
+from napx_cli.inputs.tables.grid import Grid, check_size, filled_length
+from napx_cli.inputs.taxa.roles import HEADER_ROWS, find_header
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 """In order of preference. Commas and spaces also turn up inside values."""

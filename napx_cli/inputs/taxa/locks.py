@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from napx_cli.errors import InputError, counted, examples, quoted
-from napx_cli.inputs.lists import Entry, read_list, resolve
-from napx_cli.inputs.names import NameIndex
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import Source
+from napx_cli.inputs.taxa.lists import Entry, read_list, resolve
+from napx_cli.inputs.taxa.names import NameIndex
 from napx_cli.jit import Flags
 from napx_cli.model.problem import Problem
 

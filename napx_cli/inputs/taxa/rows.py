@@ -5,10 +5,11 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from napx_cli.errors import InputError, counted, examples, quoted
-from napx_cli.inputs import numbers, redlist
-from napx_cli.inputs.cells import Cells, category, flag_value, probability
-from napx_cli.inputs.headers import RISK_ROLES
+from napx_cli.inputs import numbers
 from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.tables.columns import Cells, category, flag_value, probability
+from napx_cli.inputs.taxa import redlist
+from napx_cli.inputs.taxa.roles import RISK_ROLES
 
 
 class Row(NamedTuple):

@@ -16,8 +16,8 @@ import numpy as np
 from dendropy.dataio.newickreader import NewickReader
 
 from napx_cli.errors import InputError, quoted
-from napx_cli.inputs.statements import HIDDEN, Masked, Statement, masked
-from napx_cli.inputs.tree_files import TreeText
+from napx_cli.inputs.trees.files import TreeText
+from napx_cli.inputs.trees.statements import HIDDEN, Masked, Statement, masked
 from napx_cli.jit import Floats, Ints
 
 MOST_TIPS = 10_000_000

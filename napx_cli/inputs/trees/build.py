@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from napx_cli.errors import InputError, counted, examples, quoted
-from napx_cli.inputs import newick
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import Source
-from napx_cli.inputs.statements import masked
-from napx_cli.inputs.tree_files import TreeText, tree_format, tree_texts
+from napx_cli.inputs.trees import newick
+from napx_cli.inputs.trees.files import TreeText, tree_format, tree_texts
+from napx_cli.inputs.trees.statements import masked
 from napx_cli.model.tree import Tree
 
 LONGEST = 1e100

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from napx_cli import jit, progress
 from napx_cli.errors import InputError
-from napx_cli.inputs.locks import apply_locks
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import Source
-from napx_cli.inputs.tables import Joined, Table, join, read_table
-from napx_cli.inputs.trees import TreeFile, read_tree_file
+from napx_cli.inputs.taxa.join import Joined, Table, join, read_table
+from napx_cli.inputs.taxa.locks import apply_locks
+from napx_cli.inputs.trees.build import TreeFile, read_tree_file
 from napx_cli.model.problem import Problem
 from napx_cli.model.tree import Tree
 

@@ -12,10 +12,10 @@ import pandas as pd
 from openpyxl.utils import column_index_from_string
 
 from napx_cli.errors import InputError, examples, quoted
-from napx_cli.inputs.grid import Exact, Grid, check_size, filled_length
-from napx_cli.inputs.headers import HEADER_ROWS, find_header, header_key
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import MOST_TEXT, Source
+from napx_cli.inputs.tables.grid import Exact, Grid, check_size, filled_length
+from napx_cli.inputs.taxa.roles import HEADER_ROWS, find_header, header_key
 
 
 def read_grid(source: Source, settings: InputSettings) -> Grid:

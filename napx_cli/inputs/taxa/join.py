@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from napx_cli.errors import InputError, counted, quoted
-from napx_cli.inputs.cells import Cells
-from napx_cli.inputs.headers import assign_roles, unused_column_notices
-from napx_cli.inputs.names import ABSENT, AMBIGUOUS, NameIndex, with_suggestions
-from napx_cli.inputs.rows import Row, RowReader, flag_survival
 from napx_cli.inputs.settings import InputSettings
-from napx_cli.inputs.sheets import Sheet, read_sheet
 from napx_cli.inputs.source import Source
+from napx_cli.inputs.tables.columns import Cells
+from napx_cli.inputs.tables.table import Sheet, read_sheet
+from napx_cli.inputs.taxa.names import ABSENT, AMBIGUOUS, NameIndex, with_suggestions
+from napx_cli.inputs.taxa.roles import assign_roles, unused_column_notices
+from napx_cli.inputs.taxa.rows import Row, RowReader, flag_survival
 from napx_cli.jit import Flags
 from napx_cli.model.taxa import Option, Taxa
 

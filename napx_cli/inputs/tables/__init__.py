@@ -1,0 +1,1 @@
+"""Text or a workbook, to one `Table` of named columns. Knows no biology."""

@@ -1,0 +1,1 @@
+"""A file's statements, to one tree as arrays."""
