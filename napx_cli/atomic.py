@@ -11,10 +11,11 @@ from napx_cli.errors import RunError
 Writer = Callable[[BinaryIO], object]
 
 
-def write_files(writers: dict[Path, Writer], *, keep_existing: bool = False) -> None:
+def write_files(writers: dict[Path, Writer], *, keep_existing: bool = False, private: bool = False) -> None:
     """Write every file beside its place, then rename them all, so a failed write changes none.
 
-    Takes no locks. With `keep_existing`, the first of several competing processes wins.
+    Takes no locks. With `keep_existing`, the first of several competing processes wins. A `private` file is
+    for its owner alone from the start, whatever the umask and the file it replaces.
     """
     drafts: dict[Path, Path] = {}
     path = Path()
@@ -26,7 +27,10 @@ def write_files(writers: dict[Path, Writer], *, keep_existing: bool = False) -> 
                     write(stream)
                 continue
             drafts[path] = path.resolve().with_name(f".napx-{secrets.token_hex(8)}.tmp")
-            with drafts[path].open("xb") as stream:
+            drafts[path].touch(0o600 if private else 0o666, exist_ok=False)
+            if path.exists() and not private:
+                drafts[path].chmod(path.stat().st_mode & 0o777 | 0o200)
+            with drafts[path].open("wb") as stream:
                 write(stream)
                 stream.flush()
                 os.fsync(stream.fileno())
@@ -54,6 +58,4 @@ def _publish(draft: Path, path: Path, keep_existing: bool) -> None:
             # Either another process won, or this file system has no hard links.
             if path.exists():
                 return
-    if path.exists():
-        draft.chmod(path.stat().st_mode & 0o777)
     draft.replace(path)

@@ -34,6 +34,7 @@ def even_budgets(problem: Problem, top: Decimal, steps: int) -> list[Decimal]:
 
 def curve(problem: Problem, budgets: Iterable[Decimal], settings: SolverSettings) -> list[CurvePoint]:
     ordered = sorted(set(budgets))
+    dispatch.prepare(problem.taxa, len(ordered))
     points: list[CurvePoint] = []
     was_funded = np.zeros(len(problem.names), dtype=bool)
     with progress.task("Budgets", len(ordered)) as task:

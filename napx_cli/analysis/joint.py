@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from napx_cli import progress
-from napx_cli.jit import Floats, Ints
+from napx_cli.model.arrays import Floats, Ints
 from napx_cli.model.problem import Problem
 from napx_cli.solvers import greedy
 from napx_cli.solvers.core import Core, cheapest_pick, choice_for, fold, measure, pick_for

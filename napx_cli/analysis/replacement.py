@@ -18,6 +18,7 @@ def replacement_costs(plan: Plan, settings: SolverSettings) -> tuple[list[float]
     """
     problem, taxa = plan.problem, plan.problem.taxa
     funded = np.flatnonzero(plan.choice != UNFUNDED)
+    dispatch.prepare(taxa, len(funded))
     costs, unproved = [], 0
     with progress.task("Replacement costs", len(funded)) as task:
         for taxon in funded:

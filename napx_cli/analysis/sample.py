@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napx_cli.jit import Floats, Ints
+from napx_cli.model.arrays import Floats, Ints
 from napx_cli.model.plan import Funded, funded, relative_gap
 from napx_cli.model.taxa import UNFUNDED, Taxa
 

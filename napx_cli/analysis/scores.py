@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napx_cli.jit import Floats, Ints
+from napx_cli.model.arrays import Floats, Ints
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED
 

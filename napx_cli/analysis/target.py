@@ -13,6 +13,7 @@ from napx_cli.model.problem import Problem
 from napx_cli.solvers import dispatch
 from napx_cli.solvers.settings import SolverSettings
 
+TYPICAL_SOLVES = 30
 ROUNDING = 1e-13
 """A plan reaches a target that it misses by less than this share."""
 
@@ -26,6 +27,7 @@ class Reached(NamedTuple):
 
 def cheapest_plan(problem: Problem, wanted: Amount, settings: SolverSettings) -> Reached:
     """Bisect on the budget, since the best expected PD never falls as it grows."""
+    dispatch.prepare(problem.taxa, TYPICAL_SOLVES)
     taxa, baseline = problem.taxa, problem.baseline_pd
     target = float(wanted.value)
     if wanted.is_percent:

@@ -15,7 +15,7 @@ from napx_cli.batch.manifest import Manifest
 from napx_cli.batch.parts import Solved, stored_results
 from napx_cli.batch.run import prepare_solver
 from napx_cli.errors import InputError, counted
-from napx_cli.jit import Ints
+from napx_cli.model.arrays import Ints
 from napx_cli.model.plan import relative_gap
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED

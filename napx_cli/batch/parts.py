@@ -13,7 +13,7 @@ import numpy as np
 from napx_cli.atomic import write_files
 from napx_cli.batch.manifest import Manifest, make_folder
 from napx_cli.errors import InputError
-from napx_cli.jit import Ints
+from napx_cli.model.arrays import Ints
 from napx_cli.model.plan import Status
 from napx_cli.model.tree import Tree
 

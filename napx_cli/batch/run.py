@@ -5,7 +5,7 @@ from contextlib import closing
 from itertools import islice
 from typing import NamedTuple
 
-from napx_cli import jit, progress
+from napx_cli import progress
 from napx_cli.batch.manifest import Manifest
 from napx_cli.batch.parts import TreeResult, stored_results, write_part
 from napx_cli.batch.pool import solve_trees
@@ -13,6 +13,7 @@ from napx_cli.batch.request import Request
 from napx_cli.batch.shards import Shard
 from napx_cli.batch.worker import Worker
 from napx_cli.errors import InputError
+from napx_cli.solvers import dispatch
 
 PART_TREES = 100
 PART_TIPS = 500_000
@@ -27,7 +28,7 @@ class ShardReport(NamedTuple):
 
 
 def prepare_solver(manifest: Manifest) -> None:
-    jit.prepare(len(manifest.names) * max(1, manifest.trees * len(manifest.budgets) // 4))
+    dispatch.prepare(manifest.taxa, manifest.trees * len(manifest.budgets))
 
 
 def run_shard(request: Request, manifest: Manifest, shard: Shard, jobs: int) -> ShardReport:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from napx_cli import progress
-from napx_cli.cli import batch, check, curve, evaluate, merge, rank, solve
+from napx_cli.cli import batch, check, compile, curve, evaluate, merge, rank, solve
 from napx_cli.cli.messages import ARGUMENTS, TerminalDisplay, say
 from napx_cli.errors import InputError, RunError, counted
 from napx_cli.version import __version__
@@ -66,7 +66,16 @@ def _explained(error: Exception) -> str:
 
 @click.group(
     cls=Napx,
-    commands=[solve.solve, check.check, evaluate.evaluate, curve.curve, rank.rank, batch.batch, merge.merge],
+    commands=[
+        solve.solve,
+        check.check,
+        evaluate.evaluate,
+        curve.curve,
+        rank.rank,
+        batch.batch,
+        merge.merge,
+        compile.compile_solver,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="napx", message="%(prog)s %(version)s")

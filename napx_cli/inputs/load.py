@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass, field
 
-from napx_cli import jit, progress
+from napx_cli import progress
 from napx_cli.errors import InputError
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import Source
@@ -31,7 +31,6 @@ class Reading:
     def sound_problem(self) -> Problem:
         if self.problem is None:
             raise InputError(*self.problems)
-        jit.prepare(len(self.problem.names))
         return self.problem
 
     def open(self, path: FilePath, settings: InputSettings) -> Source:

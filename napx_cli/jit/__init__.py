@@ -7,21 +7,15 @@ import os
 from collections.abc import Callable
 from typing import Any, Generic, ParamSpec, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
+from napx_cli import progress
 from napx_cli.jit import store
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
-SMALL_TIPS = 500
-"""Up to this size, plain Python is usually done before compiled code could be loaded."""
+LOAD_SECONDS, COMPILE_SECONDS = 0.7, 20.0
+"""About what it takes to load stored code, and to compile it."""
 
 
 class Kernel(Generic[P, R]):
@@ -42,6 +36,7 @@ HELPERS: list[Callable[..., Any]] = []
 active = False
 plain_seconds = 0.0
 """Spent so far on searching in plain Python."""
+_numba_is_broken = _is_not_stored = False
 
 
 def kernel(function: Callable[P, R]) -> Kernel[P, R]:
@@ -55,27 +50,47 @@ def helper(function: F) -> F:
 
 
 def allowed() -> bool:
-    return os.environ.get("NAPX_JIT") != "never"
+    return os.environ.get("NAPX_JIT") != "never" and not _numba_is_broken
 
 
 def patience() -> float:
     """Seconds left for plain Python, before it has cost about as much as loading or compiling would."""
-    return (2.0 if store.has_any() else 15.0) - plain_seconds
+    return (3 * LOAD_SECONDS if _may_be_stored() else COMPILE_SECONDS) - plain_seconds
 
 
-def load() -> None:
+def prepare(tips: int, options: int, solves: int = 1) -> None:
+    """Switch to compiled code if that would save more time than it takes."""
+    if active:
+        return
+    seconds = solves * (25e-6 * tips + 250e-6 * options)  # in plain Python, on the machine of docs/performance.md
+    if seconds > COMPILE_SECONDS or os.environ.get("NAPX_JIT") == "always":
+        load()
+    elif seconds > LOAD_SECONDS and _may_be_stored():
+        load(may_compile=False)
+
+
+def lose_patience() -> None:
+    """Switch to compiled code, now that plain Python has had its time."""
+    load(may_compile=not _may_be_stored())
+
+
+def load(may_compile: bool = True) -> None:
     """Switch to compiled code, compiling it first if no good copy is stored."""
-    global active
+    global active, _numba_is_broken, _is_not_stored
     if active or not allowed():
         return
     if not KERNELS or any(each.compiled is None for each in KERNELS):
-        from napx_cli.jit.compiler import compile_kernels
-
-        compile_kernels()
+        try:
+            from napx_cli.jit.compiler import compile_kernels
+        except Exception as error:  # A broken install can raise anything.
+            _numba_is_broken = True
+            progress.display.say(f"Numba cannot be imported ({error}), so the solver runs in plain Python, slowly.")
+            return
+        if not compile_kernels(may_compile):
+            _is_not_stored = True
+            return
     active = True
 
 
-def prepare(tips: int) -> None:
-    """Load compiled code if a tree of this size repays the wait."""
-    if tips > SMALL_TIPS or os.environ.get("NAPX_JIT") == "always":
-        load()
+def _may_be_stored() -> bool:
+    return not _is_not_stored and store.has_any()

@@ -8,6 +8,7 @@ import typing
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import llvmlite.binding as llvm
 import numba
@@ -16,35 +17,48 @@ from numba.extending import register_jitable
 
 from napx_cli import jit, progress
 from napx_cli.jit import store
+from napx_cli.model import arrays
 
 KERNEL_MODULES = ("model.survival", "solvers.core", "solvers.greedy", "solvers.napx.search")
 OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 NOTICE = "Compiling the solver for this machine. This takes about half a minute, and is kept for later runs."
 
 
-def compile_kernels() -> None:
-    for name in KERNEL_MODULES:
-        importlib.import_module(f"napx_cli.{name}")
+def compile_kernels(may_compile: bool) -> bool:
+    """Give every kernel its compiled form. Without `may_compile`, only from the store. Returns whether it did."""
+    name = _store_name()
+    archive = store.find(name)
+    if archive is None and not may_compile:
+        return False
     for function in jit.HELPERS:
         register_jitable(forceinline=True, **OPTIONS)(function)
     jit.HELPERS.clear()
     with progress.task("Loading the solver"):
-        try:
-            _compile_through_store()
-        except Exception:
-            # No scratch space, or stored code that Numba rejects: neither may cost the user an answer.
-            store.discard(_store_name())
+        # A full scratch folder, or stored code that Numba rejects, must cost neither the answer nor the archive.
+        for stored in [archive] * (archive is not None) + [None] * may_compile:
+            with suppress(Exception):
+                _compile_through_store(name, stored)
+                return True
+        if may_compile:
             progress.display.say("Compiling the solver for this run alone, as its cache cannot be used.")
             progress.supervise(lambda: _compile(None))
+    return may_compile
 
 
-def _compile_through_store() -> None:
-    name = _store_name()
+def is_stored() -> bool:
+    return store.find(_store_name()) is not None
+
+
+def _compile_through_store(name: str, archive: ZipFile | None) -> None:
     with tempfile.TemporaryDirectory(prefix="napx-", ignore_cleanup_errors=True) as scratch:
-        if not store.unpack(name, Path(scratch)):
+        if archive is None:
             progress.display.say(NOTICE)
+        else:
+            archive.extractall(scratch)
         if progress.supervise(lambda: _compile(scratch)) and not store.pack(name, Path(scratch)):
-            progress.display.say("The compiled solver could not be kept. Set NAPX_CACHE_DIR to a writable folder.")
+            progress.display.say(
+                "The compiled solver could not be kept. Set NAPX_CACHE_DIR to a folder that only you can write to."
+            )
 
 
 def _compile(cache_folder: str | None) -> bool:
@@ -70,9 +84,10 @@ def _numba_type(hint: Any) -> Any:
         int: numba.int64,
         float: numba.float64,
         bool: numba.boolean,
-        jit.Ints: numba.int64[::1],
-        jit.Floats: numba.float64[::1],
-        jit.Flags: numba.boolean[::1],
+        arrays.Ints: numba.int64[::1],
+        arrays.Links: numba.int32[::1],
+        arrays.Floats: numba.float64[::1],
+        arrays.Flags: numba.boolean[::1],
     }
     if hint in simple:
         return simple[hint]
@@ -82,6 +97,8 @@ def _numba_type(hint: Any) -> Any:
 
 def _store_name() -> str:
     """Differs whenever the machine code would. Numba alone misses edits to the files a kernel calls."""
+    for name in KERNEL_MODULES:
+        importlib.import_module(f"napx_cli.{name}")
     parts = [sys.version, numba.__version__, np.__version__, llvm.get_host_cpu_name()]
     with suppress(RuntimeError):
         parts.append(llvm.get_host_cpu_features().flatten())

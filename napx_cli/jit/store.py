@@ -1,13 +1,15 @@
 """Keeps compiled code as one zip file for each build.
 
-Numba works on a private unpacked copy. So the store may be read-only or shared by many processes,
-and the zip's checksums catch damage before any machine code runs.
+Numba works on a private unpacked copy. So the store may be read-only or used by many processes at once, and the
+zip's checksums catch damage. The archive holds pickles, which run whatever their writer chose, so one is opened
+only if nobody but this user could have written it.
 """
 
 import getpass
 import hashlib
+import io
 import os
-import shutil
+import stat
 import tempfile
 import zipfile
 from collections.abc import Iterator
@@ -23,17 +25,17 @@ def name_for(parts: list[str]) -> str:
     return f"solver-{hashlib.sha256(ascii(parts).encode()).hexdigest()[:24]}.zip"
 
 
-def unpack(name: str, scratch: Path) -> bool:
-    """Copy the first sound archive into `scratch`. Returns whether there was one."""
+def find(name: str) -> zipfile.ZipFile | None:
+    """The first sound archive that is this user's alone, in memory."""
     for folder in _folders():
-        try:
-            with zipfile.ZipFile(folder / name) as archive:
-                archive.extractall(scratch)
-            return True
-        except Exception:  # zipfile has no one error for damage
-            for partial in scratch.iterdir():
-                shutil.rmtree(partial, ignore_errors=True)
-    return False
+        with suppress(Exception), (folder / name).open("rb") as stream:  # zipfile has no one error for damage
+            opened = os.fstat(stream.fileno())
+            # A link could lead to any other file of this user's.
+            if _is_private(opened) and os.path.samestat(opened, (folder / name).lstat()):
+                archive = zipfile.ZipFile(io.BytesIO(stream.read()))
+                if archive.testzip() is None:
+                    return archive
+    return None
 
 
 def pack(name: str, scratch: Path) -> bool:
@@ -46,9 +48,12 @@ def pack(name: str, scratch: Path) -> bool:
 
     for folder in _folders():
         with suppress(OSError, RunError):
-            folder.mkdir(parents=True, exist_ok=True)
-            write_files({folder / name: write})
-            return True
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if _is_private(folder.stat()):
+                if (folder / name).is_symlink():
+                    (folder / name).unlink()
+                write_files({folder / name: write}, private=True)
+                return True
     return False
 
 
@@ -57,23 +62,23 @@ def has_any() -> bool:
     return any(any(folder.glob("solver-*.zip")) for folder in _folders())
 
 
-def discard(name: str) -> None:
-    for folder in _folders():
-        with suppress(OSError):
-            (folder / name).unlink()
+def _is_private(status: os.stat_result) -> bool:
+    """Windows has no such owners and modes, and keeps other users out of a profile by itself."""
+    if not hasattr(os, "geteuid"):
+        return True
+    return status.st_uid == os.geteuid() and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
 
 
 def _folders() -> Iterator[Path]:
-    if chosen := os.environ.get("NAPX_CACHE_DIR"):
-        yield Path(chosen)
-    else:
-        with suppress(RuntimeError):
-            yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "napx"
+    """Those that are this user's alone, or yet to be made."""
+    folders = []
+    with suppress(RuntimeError):
+        chosen = os.environ.get("NAPX_CACHE_DIR")
+        folders.append(Path(chosen or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "napx")))
     with suppress(OSError):
-        user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-        shared = Path(tempfile.gettempdir()) / f"napx-cache-{user}"
-        shared.mkdir(mode=0o700, exist_ok=True)
-        # The archive is executable code, so a folder that others could have filled is no use.
-        status = shared.lstat()
-        if isinstance(user, str) or (status.st_uid == user and not status.st_mode & 0o077):
-            yield shared
+        user = os.geteuid() if hasattr(os, "geteuid") else getpass.getuser()
+        folders.append(Path(tempfile.gettempdir(), f"napx-cache-{user}"))
+    for folder in folders:
+        with suppress(OSError):
+            if not folder.exists() or _is_private(folder.stat()):
+                yield folder

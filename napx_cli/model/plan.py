@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from napx_cli.jit import Ints
+from napx_cli.model.arrays import Ints
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED, Taxa
 

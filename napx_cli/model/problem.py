@@ -5,8 +5,8 @@ from decimal import Decimal
 from functools import cached_property
 
 from napx_cli.errors import InputError, counted
-from napx_cli.jit import Flags, Floats, Ints
 from napx_cli.model.amount import Amount, plain
+from napx_cli.model.arrays import Flags, Floats, Ints
 from napx_cli.model.survival import clade_survival, tip_weights
 from napx_cli.model.taxa import Taxa
 from napx_cli.model.tree import Tree

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from napx_cli.jit import Floats, Ints, kernel
+from napx_cli.jit import kernel
+from napx_cli.model.arrays import Floats, Ints
 
 
 @kernel

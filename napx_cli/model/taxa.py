@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from napx_cli.jit import Flags, Floats, Ints
 from napx_cli.model.amount import EXACT
+from napx_cli.model.arrays import Flags, Floats, Ints
 from napx_cli.model.money import to_units
 
 UNFUNDED = -1

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from napx_cli.jit import Flags, Floats, Ints
+from napx_cli.model.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napx_cli.jit import Floats, Ints
+from napx_cli.model.arrays import Floats, Ints
 from napx_cli.model.plan import Plan
 from napx_cli.model.taxa import UNFUNDED
 from napx_cli.model.tree import Tree

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napx_cli.jit import Flags, Floats, Ints, helper, kernel
+from napx_cli.jit import helper, kernel
+from napx_cli.model.arrays import Flags, Floats, Ints
 from napx_cli.model.problem import Problem
 
 

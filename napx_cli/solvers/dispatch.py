@@ -10,8 +10,8 @@ import numpy as np
 
 from napx_cli import jit, progress
 from napx_cli.errors import InputError
-from napx_cli.jit import Floats, Ints
 from napx_cli.model.amount import plain
+from napx_cli.model.arrays import Floats, Ints
 from napx_cli.model.money import MOST_UNITS
 from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
@@ -58,17 +58,22 @@ def solver_money(taxa: Taxa, budget: Decimal, round_up: bool = False) -> Money:
     return Money(steps, min(spare // unit, MOST_UNITS), unit)
 
 
+def prepare(taxa: Taxa, solves: int = 1) -> None:
+    """Get ready for this many solves."""
+    jit.prepare(len(taxa.a), int(taxa.helps.sum()), solves)
+
+
 def solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Plan | None = None) -> Plan:
     """Solve for a budget that covers the locks. `like` is a plan for a similar problem, to start from."""
-    jit.prepare(len(problem.names))
-    if settings.method == "napx" and not jit.active and jit.allowed():
+    prepare(problem.taxa)
+    while settings.method == "napx" and not jit.active and jit.allowed():
         limit = min(settings.time_limit, jit.patience())
         if limit > 0:
             plan = _solve(problem, budget, replace(settings, time_limit=limit), like)
             jit.plain_seconds += plan.seconds
             if plan.status != "time_limit" or limit == settings.time_limit:
                 return plan
-        jit.load()
+        jit.lose_patience()
     return _solve(problem, budget, settings, like)
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from napx_cli.jit import Flags, Ints
+from napx_cli.model.arrays import Flags, Ints
 from napx_cli.model.plan import Status
 from napx_cli.model.problem import Problem
 from napx_cli.solvers.core import Core, build_core

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napx_cli.jit import Floats, Ints
+from napx_cli.model.arrays import Floats, Ints
 from napx_cli.solvers.core import Core
 from napx_cli.solvers.job import Job, LimitReached
 from napx_cli.solvers.napx.envelopes import trace_back

@@ -13,7 +13,7 @@ from napx_cli.inputs.tables.table import Sheet, read_sheet
 from napx_cli.inputs.taxa.names import ABSENT, AMBIGUOUS, NameIndex, with_suggestions
 from napx_cli.inputs.taxa.roles import assign_roles, unused_column_notices
 from napx_cli.inputs.taxa.rows import Row, RowReader, flag_survival
-from napx_cli.jit import Flags
+from napx_cli.model.arrays import Flags
 from napx_cli.model.taxa import Option, Taxa
 
 

@@ -11,7 +11,7 @@ from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import Source
 from napx_cli.inputs.taxa.lists import Entry, read_list, resolve
 from napx_cli.inputs.taxa.names import NameIndex
-from napx_cli.jit import Flags
+from napx_cli.model.arrays import Flags
 from napx_cli.model.problem import Problem
 
 

@@ -18,7 +18,7 @@ from dendropy.dataio.newickreader import NewickReader
 from napx_cli.errors import InputError, quoted
 from napx_cli.inputs.trees.files import TreeText
 from napx_cli.inputs.trees.statements import HIDDEN, Masked, Statement, masked
-from napx_cli.jit import Floats, Ints
+from napx_cli.model.arrays import Floats, Ints
 
 MOST_TIPS = 10_000_000
 MOST_DEPTH = 1_000_000

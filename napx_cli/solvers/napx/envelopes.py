@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napx_cli.jit import Flags, Floats, Ints, helper, kernel
+from napx_cli.jit import helper, kernel
+from napx_cli.model.arrays import Flags, Floats, Ints
 from napx_cli.solvers.core import Core
 from napx_cli.solvers.job import Job, LimitReached
 from napx_cli.solvers.napx.screen import Ranges

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napx_cli.jit import Flags, Floats, kernel
+from napx_cli.jit import kernel
+from napx_cli.model.arrays import Flags, Floats
 from napx_cli.solvers.core import Core
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from napx_cli.jit import Floats, Ints
+from napx_cli.model.arrays import Floats, Ints
 from napx_cli.model.plan import Status
 from napx_cli.solvers import greedy
 from napx_cli.solvers.core import Core, cheapest_pick, choice_for, dearest_pick, fold, measure, pick_for

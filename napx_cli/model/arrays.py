@@ -1,0 +1,16 @@
+"""The kinds of array that napx passes around. All have one dimension."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Links = NDArray[np.int32]
+"""Numbers of nodes, where there are so many that memory matters."""
+Flags = NDArray[np.bool_]
+Texts = NDArray[Any]
+"""Of Python strings."""
+Units = NDArray[Any]
+"""Whole amounts of money: 64-bit, or Python integers if their sum is too large for that."""
