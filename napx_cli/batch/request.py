@@ -35,7 +35,7 @@ class Request:
 
     def tree_texts(self) -> Iterator[TreeText]:
         for source in self.tree_files:
-            yield from tree_texts(source)
+            yield from (text._replace(in_sample=True) for text in tree_texts(source))
 
     @cached_property
     def inputs(self) -> list[dict[str, str]]:

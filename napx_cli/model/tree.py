@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from napx_cli.model.arrays import Flags, Floats, Ints
+from napx_cli.model.arrays import Flags, Floats, Ints, Texts
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +24,11 @@ class Tree:
     """By node: clade names and support values, as written."""
 
     @cached_property
-    def labels(self) -> list[str | None]:
-        labels: list[str | None] = [None] * len(self.parent)
-        for node, label in (*self.inner_labels.items(), *zip(self.tips.tolist(), self.names, strict=True)):
-            labels[node] = label
+    def labels(self) -> Texts:
+        """By node; None where there is none."""
+        labels = np.full(len(self.parent), None, dtype=object)
+        labels[list(self.inner_labels)] = list(self.inner_labels.values())
+        labels[self.tips] = self.names
         return labels
 
     @cached_property
@@ -37,11 +38,11 @@ class Tree:
     @cached_property
     def first_tips(self) -> Ints:
         """By node, the node of its clade's first tip."""
-        first = list(range(len(self.parent)))
-        for node, parent in enumerate(self.parent[:-1].tolist()):
-            if first[node] < first[parent]:
-                first[parent] = first[node]
-        return np.array(first, dtype=np.int64)
+        first = np.arange(len(self.parent))
+        np.minimum.at(first, self.parent[:-1], first[:-1].copy())
+        while not np.array_equal(further := first[first], first):  # Each round doubles the way down.
+            first = further
+        return first
 
     @cached_property
     def last_tips(self) -> Ints:

@@ -1,7 +1,10 @@
 import gzip
 import random
+import sys
+from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from napx_cli import InputError
@@ -10,6 +13,7 @@ from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import Source
 from napx_cli.inputs.trees import files as tree_files
 from napx_cli.inputs.trees import newick as parser
+from napx_cli.inputs.trees import ordinary
 from napx_cli.inputs.trees.build import read_tree_file
 from tests.helpers import AWKWARD_NAMES, newick, quoted, random_tree, write
 
@@ -32,6 +36,13 @@ def read(content, **settings):
         ("[it's; a [nested] comment] [&R] (A[&x={1,2}]:[&r=1]1,B: 2[&&NHX:S=x])95/100;[end]", ["A", "B"]),
         ("(Gink\r\ngo:0.\r\n3e+1,\r\nB:-0)\r\n;", ["Ginkgo", "B"]),
         ("(A:1,B:2)", ["A", "B"]),
+        ("first(A:1,B:2);\nsecond tree(A:2,B:2);", ["A", "B"]),
+        ("(A:1,B:2):NaN;", ["A", "B"]),
+        ("(A:1,B:2)root:NA\n;", ["A", "B"]),
+        ("(A#1:1,B#1:2);", ["A#1", "B#1"]),
+        (NEXUS.format("translate t1 A, T2 B;\ntree t = (T1:1,t2:2);"), ["A", "B"]),
+        (NEXUS.format("translate 1 A;\ntree t = (1:1,B:2);"), ["A", "B"]),
+        ("#nexus\nbegin taxa; taxlabels A B; end; begin trees; translate 1 A; tree t=(1:1,2:2); end;", ["A", "B"]),
         ("  2  1\n(A:1,B:2);", ["A", "B"]),
         ("(((A:0.5):0.5):0,B:2):7;", ["A", "B"]),
         ("(丹顶鹤:1,Журавль:2);".encode("utf-16"), ["丹顶鹤", "Журавль"]),
@@ -63,6 +74,10 @@ def test_dialects(content, names):
         ("(A:1,);", "a tip has no name"),
         ("(A:1,():1);", "a tip has no name"),
         ("(A:nan,B:1);", "line 1, column 3: 'nan' is not a length"),
+        ("(A:1,B:NA);", "'NA' is not a length, on the edge above 'B'"),
+        ("((A:1,B:1),C:1);", "the edge above the clade from 'A' to 'B' has no length"),
+        (NEXUS.format("translate 1 A, 2 B;\ntree t = (1:1,2:x);"), "on the edge above 'B'"),
+        ("((A:1,(B:1)#H1:1::0.7):1,(#H1:1::0.3,C:1):1);", "this is a network"),
         ("(A:inf,B:1);", "'inf' is not a length"),
         ("(A:1e999,B:1);", "longer than"),
         ("(A:1_0,B:1);", "'1_0' is not a length"),
@@ -178,7 +193,7 @@ def test_random_dialects_read_back_exactly():
     for seed in range(300):
         tree, data = in_a_random_dialect(random.Random(seed))
         found = read(data).tree
-        assert found.labels == tree.labels, seed
+        assert found.labels.tolist() == tree.labels.tolist(), seed
         assert (found.parent.tolist(), found.length.tolist()) == (tree.parent.tolist(), tree.length.tolist())
 
 
@@ -197,3 +212,67 @@ def test_a_folder_and_a_missing_file():
     for name, message in (("trees", "is a folder"), ("absent.nwk", "no such file")):
         with pytest.raises(InputError, match=message):
             Source(name)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "(A:1,B:1);\n(A:2,B:2)\n(A:3,B:3);",
+        "(A:1,B:1);(A:2,B:2)(A:3,B:3);",
+        "a(A:1,B:1);\nb(A:2,B:2):0[&x={1,2}]\nc(A:3,B:3);",
+        "(A:1,B:1);\n((A:2,B:2):1,C\n(A:3,B:3);",
+        NEXUS.format("translate 1 A, 2 B;\ntree a = (1:1,2:1);\ntree b = (1:2,2:2)\n  tree c = [&R] (1:3,2:3);"),
+    ],
+)
+def test_a_tree_that_has_lost_its_semicolon_leaves_the_next_alone(content):
+    file = read(content, tree_index=3)
+    assert (file.count, file.tree.names, file.tree.length.sum()) == (3, ["A", "B"], 6)
+    with pytest.raises(InputError, match="semicolon missing"):
+        read(content, tree_index=2)
+
+
+@pytest.fixture
+def both_routes(monkeypatch):
+    """Checks that DendroPy and the arrays agree on a file's trees. Counts those that DendroPy built."""
+    built, nodes = [], ordinary.nodes
+    monkeypatch.setattr(ordinary, "nodes", lambda text: built.append(nodes(text)) or built[-1])
+    monkeypatch.setattr(parser, "ORDINARY_SIZE", 10**9)
+    monkeypatch.setattr(parser, "MOST_DEPTH", 10**9)
+
+    def outcome(text):
+        try:
+            return parser.parse(text)
+        except InputError as error:
+            return [str(error)]
+
+    def compare(path, most=None):
+        built.clear()
+        for text in list(tree_files.tree_texts(Source(path)))[:most]:
+            for one, other in zip(outcome(text), outcome(text._replace(in_sample=True)), strict=True):
+                np.testing.assert_array_equal(one, other, err_msg=text.statement.text[:500], strict=True)
+        return sum(each is not None for each in built)
+
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(50_000)
+    yield compare
+    sys.setrecursionlimit(limit)
+
+
+def test_dendropy_and_the_arrays_agree_on_generated_and_damaged_trees(both_routes, damaged):
+    built = 0
+    for seed in range(1200):
+        rng = random.Random(seed)
+        tree = random_tree(rng, rng.randint(2, 9))
+        tree.names[:] = rng.sample([*AWKWARD_NAMES, ",", ")", " a "], len(tree.names))
+        text = newick(tree, lambda name, rng=rng: quoted(name) if rng.random() < 0.5 else "Aus_bus")
+        text = "".join(c + rng.choice(["", "", "", " ", "[&a={1,2}]", "[it's]"]) * (c == ":") for c in text).encode()
+        with suppress(InputError):
+            built += both_routes(write("t.tre", damaged(rng, text) if seed % 3 else text))
+    assert built > 300
+
+
+def test_dendropy_and_the_arrays_agree_on_real_trees(shared, both_routes):
+    files = [path for path in shared.rglob("*") if path.suffix in (".nwk", ".tre", ".nex", ".gz")]
+    files = {*files, *(path for path in shared.glob("formats/*") if path.suffix != ".tsv")}
+    declined = [path.name for path in sorted(files) if not both_routes(path, most=3)]
+    assert len(files) > 50 and len(declined) <= 5, declined

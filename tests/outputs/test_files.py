@@ -35,8 +35,8 @@ def test_the_annotated_tree_is_the_users_own(napx):
     tree = write("t.nwk", "((A:1,B:2,C:3)'my clade':4,((D:1):2)95:3):6;")
     napx("solve", tree, table, "--budget", 1, "--root-edge", "--annotated-tree", "t.nex")
     before, after = (napx_cli.load(name, table, root_edge=True).tree for name in (tree, "t.nex"))
-    assert (after.labels, after.parent.tolist(), after.length.tolist()) == (
-        before.labels,
+    assert (after.labels.tolist(), after.parent.tolist(), after.length.tolist()) == (
+        before.labels.tolist(),
         before.parent.tolist(),
         before.length.tolist(),
     )

@@ -1,7 +1,9 @@
 """Turns a parsed tree into a `Tree`: names, lengths and rooting, each checked."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from napx_cli.inputs.source import Source
 from napx_cli.inputs.trees import newick
 from napx_cli.inputs.trees.files import TreeText, tree_format, tree_texts
 from napx_cli.inputs.trees.statements import masked
+from napx_cli.model.arrays import Ints
 from napx_cli.model.tree import Tree
 
 LONGEST = 1e100
@@ -58,7 +61,7 @@ def _refuse_cut_off(last: TreeText, number: int) -> None:
 
 
 def read_tree(text: TreeText, settings: InputSettings) -> tuple[Tree, list[str]]:
-    """The tree and its notices. Raises one error with every problem found."""
+    """The tree and its notices. Raises one error with every fault found."""
     return _Builder(text, settings).build()
 
 
@@ -67,17 +70,19 @@ class _Builder:
         self.text, self.settings = text, settings
         self.parsed = newick.parse(text)
         self.file = text.statement.file
-        self.problems: list[str] = []
+        self.faults: list[str] = []
         self.notices: list[str] = []
 
     def build(self) -> tuple[Tree, list[str]]:
         parent, labels = self.parsed.parent, self.parsed.labels
         children = np.bincount(parent[:-1], minlength=len(parent))
-        tips = np.flatnonzero(children == 0)
-        inner = {node: labels[node].replace("\n", "") for node in np.flatnonzero(children).tolist() if labels[node]}
-        tree = self._with_lengths(Tree(parent, self.parsed.length, tips, self._names(tips.tolist()), inner))
-        if self.problems:
-            raise InputError(*self.problems)
+        tips, named = np.flatnonzero(children == 0), np.flatnonzero((children > 0) & labels.astype(bool))
+        inner = {node: label.replace("\n", "") for node, label in zip(named.tolist(), labels[named], strict=True)}
+        tree = Tree(parent, self.parsed.length, tips, self._names(tips, labels[tips].tolist()), inner)
+        self._report_twins(tree)
+        tree = self._with_lengths(tree)
+        if self.faults:
+            raise InputError(*self.faults)
         if self.parsed.rooting == "U" or (self.parsed.rooting is None and children[-1] == 3):
             sign = "is marked as unrooted" if self.parsed.rooting else "has three branches at its root"
             self.notices.append(
@@ -87,70 +92,83 @@ class _Builder:
             self.notices.append(f"{self.file} has no final semicolon. Its brackets pair up, so it was read as whole.")
         return tree, self.notices
 
-    def _report(self, nodes: list[int], fault: str, remedy: str) -> None:
-        """One problem for all the nodes that share a fault, placed at the first."""
-        if not nodes:
-            return
-        statement, offsets = self.text.statement, self.parsed.offsets
-        others = "; ".join(statement.place(offsets[node]) for node in nodes[1:4])
-        more = f" There are {len(nodes):,} such places; next: {others}." if others else ""
-        self.problems.append(statement.problem(offsets[nodes[0]], f"{fault}.{more} {remedy}"))
+    @cached_property
+    def _spans(self) -> newick.Spans:
+        return newick.locate(self.text)
 
-    def _names(self, tips: list[int]) -> list[str]:
-        names = [self.parsed.labels[tip] for tip in tips]
-        if wrapped := [name.replace("\n", "") for name in names if "\n" in name]:
+    def _report(self, nodes: Sequence[int], fault: str, remedy: str, at_length: bool = False) -> None:
+        """One message for all the nodes that share a fault, placed at the first."""
+        statement, offsets = self.text.statement, self._spans.colon if at_length else self._spans.start
+        others = "; ".join(statement.place(int(offsets[node])) for node in nodes[1:4])
+        more = f" There are {len(nodes):,} such places; next: {others}." if others else ""
+        self.faults.append(statement.fault(int(offsets[nodes[0]]), f"{fault}.{more} {remedy}"))
+
+    def _names(self, tips: Ints, names: list[str]) -> list[str]:
+        if "\n" in "".join(names):
+            wrapped = [name.replace("\n", "") for name in names if "\n" in name]
             names = [name.replace("\n", "") for name in names]
             self.notices.append(f"{self.file}: a line break inside a name was removed, giving {examples(wrapped)}.")
         if self.text.translation or self.text.taxon_labels:
             names = self._translated(tips, names)
-        unnamed = [tip for tip, name in zip(tips, names, strict=True) if not name.strip()]
-        self._report(unnamed, "a tip has no name", "Name it, or remove the stray comma or brackets.")
-        if len(set(names)) < len(names):
-            repeated = [name for name, count in Counter(names).items() if count > 1 and name.strip()]
-            seen: dict[str, int] = {}
-            copies = [
-                tip for tip, name in zip(tips, names, strict=True) if name.strip() and seen.setdefault(name, tip) != tip
-            ]
-            self._report(copies, f"duplicate tips named {examples(repeated)}", "Give each tip its own name.")
+        if not all(map(str.strip, names)):
+            unnamed = [tip for tip, name in zip(tips.tolist(), names, strict=True) if not name.strip()]
+            self._report(unnamed, "a tip has no name", "Name it, or remove the stray comma or brackets.")
         return names
 
-    def _translated(self, tips: list[int], keys: list[str]) -> list[str]:
-        """NEXUS names a tip by its TRANSLATE key, its own name, or its number in TAXLABELS."""
-        labels = self.text.taxon_labels
-        translation = self.text.translation or {}
+    def _report_twins(self, tree: Tree) -> None:
+        if len(set(tree.names)) == len(tree.names):
+            return
+        seen: dict[str, int] = {}
+        pairs = zip(tree.tips.tolist(), tree.names, strict=True)
+        if copies := [tip for tip, name in pairs if name.strip() and seen.setdefault(name, tip) != tip]:
+            repeated = [name for name, count in Counter(tree.names).items() if count > 1 and name.strip()]
+            self._report(copies, f"duplicate tips named {examples(repeated)}", "Give each tip its own name.")
+
+    def _translated(self, tips: Ints, keys: list[str]) -> list[str]:
+        """NEXUS names a tip by its TRANSLATE key in any case, its own name, or its number in TAXLABELS."""
+        labels, translation = self.text.taxon_labels, self.text.translation or {}
+        if translation.keys() >= set(keys):
+            return [translation[key] for key in keys]
         table = {name: name for name in (*labels, *translation.values())} | dict(translation)
-        if not translation and not table.keys() >= set(keys):
-            table = {str(number): name for number, name in enumerate(labels, 1)} | table
-        unknown = [(tip, key) for tip, key in zip(tips, keys, strict=True) if key not in table and key.isdigit()]
-        if unknown:
-            fault = f"the tip {quoted(unknown[0][1])} is not in the {'TRANSLATE' if translation else 'TAXLABELS'} list"
-            self._report([tip for tip, _ in unknown], fault, "Add it there, or export the tree again.")
+        if not table.keys() >= set(keys):
+            translated, cases = set(translation.values()), Counter(map(str.lower, translation))
+            numbered = {str(number): name for number, name in enumerate(labels, 1) if name not in translated}
+            folded = {key.lower(): name for key, name in translation.items() if cases[key.lower()] == 1}
+            table = numbered | {key: folded[key.lower()] for key in keys if key.lower() in folded} | table
+        if unknown := [index for index, key in enumerate(keys) if key not in table and key.isdigit()]:
+            where = "TRANSLATE" if translation else "TAXLABELS"
+            fault = f"the tip {quoted(keys[unknown[0]])} is not in the {where} list"
+            self._report(tips[unknown].tolist(), fault, "Add it there, or export the tree again.")
         return [table.get(key, key) for key in keys]
 
     def _with_lengths(self, tree: Tree) -> Tree:
         length, settings = tree.length.copy(), self.settings
+        if nodes := list(self.parsed.unreadable):
+            fault = f"{quoted(self.parsed.unreadable[nodes[0]])} is not a length, on {_edge(tree, nodes[0])}"
+            self._report(nodes, fault, "Give a number, or put the name in quotes if it holds a colon.", at_length=True)
         if not settings.root_edge or np.isnan(length[-1]):
             if length[-1] > 0:
                 self.notices.append("The length on the root itself is ignored. --root-edge counts it.")
             length[-1] = 0.0
-        missing = np.flatnonzero(np.isnan(length))
+        missing = np.flatnonzero(np.isnan(length)).tolist()
         length[missing] = settings.default_length or 0.0
-        if settings.default_length is None:
+        if missing and settings.default_length is None:
             remedy = "Use a tree with branch lengths, or fill them in with --default-length 1."
-            self._report(missing.tolist(), f"{self._edge(missing.tolist())} has no length", remedy)
-        elif len(missing):
+            self._report(missing, f"{_edge(tree, missing[0])} has no length", remedy)
+        elif missing:
             self.notices.append(f"{counted(len(missing), 'edge')} had no length, and got {settings.default_length:g}.")
 
-        huge = np.flatnonzero(np.abs(length) > LONGEST).tolist()
-        self._report(huge, f"{self._edge(huge)} is longer than {LONGEST:g}", "Correct it, or rescale the tree.")
-        if not huge and (length < 0).any():
+        if huge := np.flatnonzero(np.abs(length) > LONGEST).tolist():
+            self._report(huge, f"{_edge(tree, huge[0])} is longer than {LONGEST:g}", "Correct it, or rescale the tree.")
+        elif (length < 0).any():
             depth = tree.sum_from_root(np.maximum(length, 0)).max()
             if serious := np.flatnonzero((length < 0) & (-length >= 1e-8 * depth)).tolist():
-                fault = f"{self._edge(serious)} has the negative length {length[serious[0]]:g}"
+                fault = f"{_edge(tree, serious[0])} has the negative length {length[serious[0]]:g}"
                 self._report(serious, fault, "Set such lengths to 0, or summarise the trees another way.")
             self.notices.append(f"{counted(int((length < 0).sum()), 'tiny negative length')} became 0.")
         return replace(tree, length=np.maximum(length, 0.0) + 0.0)
 
-    def _edge(self, nodes: list[int]) -> str:
-        label = self.parsed.labels[nodes[0]] if nodes else ""
-        return f"the edge above {quoted((self.text.translation or {}).get(label, label))}" if label else "an edge"
+
+def _edge(tree: Tree, node: int) -> str:
+    first, last = (quoted(tree.labels[tips[node]] or "") for tips in (tree.first_tips, tree.last_tips))
+    return f"the edge above {first}" if first == last else f"the edge above the clade from {first} to {last}"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from napx_cli.errors import InputError, quoted
@@ -15,6 +16,11 @@ _NEXUS = re.compile(r"#nexus|begin\s+(taxa|trees)\s*;", re.IGNORECASE)
 # PHYLIP and PAML put a line of counts above the tree.
 _COUNTS = re.compile(r"\d+([ \t]+\d+)?\s+(?=[(\[])")
 _ONE_TIP = re.compile(r"[^\n,;\t]+:[\d.eE+-]+\s*;")
+# ape puts each tree's name before it.
+_NAME = r"[^(),:;\[\]\t\n]{1,200}"
+_NAMED = re.compile(_NAME + r"(?=\(.*?(?:\)[^(),\n]*;\s*$|:[\d.eE+-]+[,)]))", re.MULTILINE)
+_HIDDEN_COMMAS = re.compile(r"\[[^\[\]]*\]")
+_NOT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"(),")
 _ALIGNMENT = re.compile(r">|CLUSTAL|# STOCKHOLM|\d+[ \t]+\d+[ \t\w]*\n")
 _LINK = re.compile(r"taxa\s*=\s*(\S+)", re.IGNORECASE)
 _WORD = re.compile(r"[^\s\0][^\s]*")
@@ -29,6 +35,8 @@ class TreeText(NamedTuple):
     is_nexus: bool = False
     translation: Mapping[str, str] | None = None
     taxon_labels: tuple[str, ...] = ()
+    in_sample: bool = False
+    """One of many to be read, so that speed counts even if it is small."""
 
 
 def tree_format(source: Source) -> str | None:
@@ -37,11 +45,14 @@ def tree_format(source: Source) -> str | None:
     text = text[first_word_at(text) :]
     if _NEXUS.match(text):
         return "NEXUS"
-    return "Newick" if text[:1] in "([" or _COUNTS.match(text) or _ONE_TIP.match(text) else None
+    return "Newick" if text[:1] in "([" or any(each.match(text) for each in (_COUNTS, _ONE_TIP, _NAMED)) else None
 
 
-def tree_texts(source: Source) -> Iterator[TreeText]:
-    """Every tree of the file, of which there is at least one."""
+def tree_texts(source: Source, *, by_semicolons: bool = False) -> Iterator[TreeText]:
+    """Every tree of the file, of which there is at least one.
+
+    `by_semicolons` takes a tree that has lost its semicolon and the next as one, as batch folders of format 1 did.
+    """
     if source.head.startswith(ZIP_MAGIC) and b"xl/" in source.head:
         raise InputError(f"{source.name}: this is a workbook, not a tree. {SWAPPED}")
     kind = tree_format(source)
@@ -50,7 +61,7 @@ def tree_texts(source: Source) -> Iterator[TreeText]:
     found = False
     for tree in _nexus_trees(source) if kind == "NEXUS" else _newick_trees(source):
         found = True
-        yield tree
+        yield from [tree] if by_semicolons else _apart(tree)
     if not found:
         raise InputError(f"{source.name}: this {kind} file holds no tree. Give the file that has the tree.")
 
@@ -91,8 +102,34 @@ def _commands(source: Source) -> Iterator[tuple[Statement, int]]:
 
 def _newick_trees(source: Source) -> Iterator[TreeText]:
     for statement, start in _commands(source):
-        counts = _COUNTS.match(statement.text, start)
-        yield TreeText(statement, counts.end() if counts else start)
+        yield TreeText(statement, _newick_start(statement.text, start))
+
+
+def _newick_start(text: str, start: int) -> int:
+    heading = _COUNTS.match(text, start) or re.compile(_NAME + r"(?=\(|\[&)").match(text, start)
+    return heading.end() if heading else start
+
+
+def _apart(tree: TreeText) -> Iterator[TreeText]:
+    """The trees of one statement. Each but the last keeps the next one's '(', which is where its fault shows."""
+    statement = tree.statement
+    brackets = _HIDDEN_COMMAS.sub("", statement.text).encode("ascii", "replace").translate(None, _NOT_BRACKETS)
+    text = ""
+    if b")(" in brackets or brackets.count(b"(") > brackets.count(b")"):
+        with suppress(InputError):  # The tree's own reading reports that.
+            text = masked(statement).text
+    begin, start, depth, counted = 0, tree.start, 0, text.find("(", tree.start)
+    for found in re.compile(r"[(),]([^(),]*+)(?=\()").finditer(text, counted):
+        between, end = found[1], found.end()
+        if found.group()[0] != ")" and not between.strip("\0 \t\n"):
+            continue
+        depth, counted = depth + text.count("(", counted, end) - text.count(")", counted, end), end
+        if depth == 0 or ("\n" in between and (tree.is_nexus or text[end - 1] == "\n")):
+            yield tree._replace(statement=statement.part(begin, end + 1), start=start - begin)
+            begin, depth = found.start(1) + between.rfind("\n") + 1 if "\n" in between else end, 0
+            start = begin + first_word_at(statement.text[begin:end])
+            start = start if tree.is_nexus else _newick_start(statement.text, start)
+    yield tree._replace(statement=statement.part(begin), start=start - begin) if begin else tree
 
 
 def _nexus_trees(source: Source) -> Iterator[TreeText]:

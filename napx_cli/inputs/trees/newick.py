@@ -1,155 +1,168 @@
-"""Parses one tree with DendroPy, and is the one place that repairs what it gets wrong.
+"""Parses one tree: by DendroPy if it is ordinary, and otherwise in array operations. Both give the same arrays."""
 
-DendroPy refuses some labels that programs write, and accepts some broken trees. So labels are lifted out
-first, and the text is checked while each fault still has a line and a column. DendroPy then builds the
-shape and the lengths, on nodes that write straight to arrays.
-"""
-
-import io
 import re
-import sys
-from array import array
-from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
-from dendropy.dataio.newickreader import NewickReader
 
-from napx_cli.errors import InputError, quoted
+from napx_cli.errors import quoted
+from napx_cli.inputs.bulk import plain_floats
+from napx_cli.inputs.trees import ordinary
 from napx_cli.inputs.trees.files import TreeText
 from napx_cli.inputs.trees.statements import HIDDEN, Masked, Statement, masked
-from napx_cli.model.arrays import Floats, Ints
+from napx_cli.model.arrays import Floats, Ints, Texts
 
 MOST_TIPS = 10_000_000
 MOST_DEPTH = 1_000_000
+ORDINARY_SIZE = 50_000
+"""Characters: about a thousand tips. Beyond that, the time that DendroPy takes begins to show."""
 
-_PIECE = re.compile(r"([^(),]*)([(),]|\Z)")
-_LENGTH = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_LENGTH = re.compile(ordinary.NUMBER)
+_RETICULATION = re.compile(r"#(?:H|LGT|R)\d+(?=[\s\0]*[:,)])")
 _BLANK = HIDDEN + " \t\n\r\f\v\x1a"
+_OPEN, _CLOSE, _COLON = b"():"
+_IS_MARK = bytes(byte in b"(),:" for byte in range(256))
 
 
 class Parsed(NamedTuple):
     """By node, in post-order."""
 
     parent: Ints
+    labels: Texts
     length: Floats
     """NaN where there is none."""
-    labels: list[str]
-    offsets: "array[int]"
+    unreadable: dict[int, str]
+    """Lengths that are not numbers."""
     rooting: str | None
     """R or U, if the file says."""
 
 
+class Spans(NamedTuple):
+    """By node, the offsets of its text: the label runs from `start` to `colon`, and the length on to `end`."""
+
+    parent: Ints
+    start: Ints
+    colon: Ints
+    end: Ints
+
+
 def parse(tree: TreeText) -> Parsed:
     statement, mask = tree.statement, masked(tree.statement)
-    start = tree.start
-    if tree.is_nexus:
-        start = mask.text.find("=", start) + 1
-        if start == 0:
-            raise statement.error(tree.start, "this TREE command has no '='. Write it as: tree name = (...);")
-    opening = mask.text.find("(", start)
-    marks = re.findall(r"\[&([RU])\]", statement.text[: max(opening, start)].upper())
+    start = _opening(tree, mask)
+    marks = re.findall(r"\[&([RU])\]", statement.text[: max(mask.text.find("(", start), start)].upper())
     if statement.text[tree.start : tree.start + 5].lower() == "utree":
         marks.append("U")
-    _check_size(statement, mask.text, start)
-    skeleton, labels, offsets, depth = _lift_labels(statement, mask, start)
-    return Parsed(*_build(skeleton, depth), labels, offsets, marks[-1] if marks else None)
+    _check_kind_and_size(statement, mask.text, start)
+    nodes = None
+    if len(statement.text) <= min(ORDINARY_SIZE, MOST_DEPTH) and not tree.in_sample:
+        nodes = ordinary.nodes(statement.text[start:])
+    parent, labels, measured, texts = nodes or _nodes(statement, mask, start)
+    return Parsed(parent, labels, *_lengths(len(parent), measured, texts), marks[-1] if marks else None)
 
 
-def _check_size(statement: Statement, text: str, start: int) -> None:
-    tips, clades = text.count(",", start) + 1, text.count("(", start)
-    if max(tips, clades) > MOST_TIPS:
+def locate(tree: TreeText) -> Spans:
+    """Where each node stands, for a message."""
+    mask = masked(tree.statement)
+    spans = _spans(tree.statement, mask.text, _opening(tree, mask))
+    blanks = np.frombuffer(mask.text.encode("ascii", "replace") + b";", dtype=np.uint8) <= ord(" ")
+    words = np.flatnonzero(~blanks)
+    return spans._replace(start=words[np.searchsorted(words, spans.start)])
+
+
+def _opening(tree: TreeText, mask: Masked) -> int:
+    start = mask.text.find("=", tree.start) + 1 if tree.is_nexus else tree.start
+    if tree.is_nexus and start == 0:
+        raise tree.statement.error(tree.start, "this TREE command has no '='. Write it as: tree name = (...);")
+    return start
+
+
+def _check_kind_and_size(statement: Statement, text: str, start: int) -> None:
+    if max(text.count(",", start) + 1, text.count("(", start)) > MOST_TIPS:
         raise statement.error(
             start, f"the tree passes the limit of {MOST_TIPS:,} tips or inner nodes. Prune it to the group you fund."
         )
+    seen = set()
+    for tag in _RETICULATION.finditer(text, start):
+        if tag.group() in seen or text[tag.start() - 1] in "(,":
+            raise statement.error(
+                tag.start(),
+                f"{quoted(tag.group())} marks a reticulation, so this is a network and not a tree. "
+                "Export its major tree.",
+            )
+        seen.add(tag.group())
+    if (stray := text.find("]", start)) >= 0:
+        raise statement.error(stray, "']' closes no comment. Remove it.")
 
 
-def _lift_labels(statement: Statement, mask: Masked, start: int) -> tuple[str, list[str], "array[int]", int]:
-    """The tree with every label as `n`; the nodes' labels and offsets; and its depth."""
-    skeleton, labels, offsets = io.StringIO(), [], array("q")
-    problems: list[str] = []
-    depth = deepest = 0
-    previous = ","
-    for piece in _PIECE.finditer(mask.text, start):
-        (text, mark), at = piece.groups(), piece.start()
-        if mark == "(":
-            if previous == ")" or text.strip(_BLANK):
-                raise statement.error(
-                    piece.end() - 1, "'(' is out of place. Is a comma or a semicolon missing before it?"
-                )
-            depth += 1
-            deepest = max(deepest, depth)
-            if depth > MOST_DEPTH:
-                raise statement.error(at, f"the tree passes the limit of {MOST_DEPTH:,} levels. Prune it.")
-            skeleton.write("(")
-        elif (depth == 0) != (mark == ""):
-            raise InputError(*problems, _unbalanced(statement, piece.end() - len(mark), mark, depth))
-        else:
-            depth -= mark == ")"
-            head, colon, length = text.partition(":")
-            labels.append(mask.word(at, at + len(head)))
-            offsets.append(at + len(text) - len(text.lstrip(_BLANK)))
-            if colon and not _LENGTH.fullmatch(length):
-                length = length.replace(HIDDEN, "").replace("\n", "").strip(_BLANK)
-                if not _LENGTH.fullmatch(length):
-                    remedy = "Give a number, or put the name in quotes if it holds a colon."
-                    problems.append(statement.problem(at + len(head), f"{quoted(length)} is not a length. {remedy}"))
-            if "]" in head:
-                problems.append(statement.problem(at + head.index("]"), "']' closes no comment. Remove it."))
-            if len(problems) >= 100:
-                break
-            skeleton.write(f"n{colon}{length}{mark or ';'}")
-            if not mark:
-                break
-        previous = mark
-    if problems:
-        raise InputError(*problems)
-    return skeleton.getvalue(), labels, offsets, deepest
+def _spans(statement: Statement, text: str, start: int) -> Spans:
+    """Every comma and closing bracket ends a node, and the end of the text ends the root."""
+    data = text.encode("ascii", "replace")
+    at = np.flatnonzero(np.frombuffer(data.translate(_IS_MARK), dtype=bool)[start:]) + start
+    is_colon = (marks := np.frombuffer(data, dtype=np.uint8)[at]) == _COLON
+    colons, at, marks = np.append(at[is_colon], len(text)), np.append(at[~is_colon], len(text)), marks[~is_colon]
+    after = np.append(start, at[:-1] + 1)
+    opens, closes = np.append(marks == _OPEN, False), np.append(marks == _CLOSE, False)
+    depth = np.append(0, (opens.view(np.int8) - closes.view(np.int8)).cumsum()[:-1])  # before each mark
+
+    wrong = ~opens & (depth <= 0) | opens & np.append(False, closes[:-1])
+    wrong[-1] = depth[-1] != 0
+    spaced = np.flatnonzero(opens & (at > after))
+    wrong[spaced] |= np.array([bool(each.strip(_BLANK)) for each in _slices(text, after[spaced], at[spaced])], bool)
+    if wrong.any():
+        first = int(wrong.argmax())
+        raise statement.error(int(at[first]), _misplaced(statement, text[at[first] : at[first] + 1], depth[first]))
+    if depth.max() > MOST_DEPTH:
+        raise statement.error(start, f"the tree passes the limit of {MOST_DEPTH:,} levels. Prune it.")
+
+    after, at, closes, depth = after[~opens], at[~opens], closes[~opens], depth[~opens]
+    # Sorted by depth, siblings stand together and the last is closed by a bracket. The node after that is the parent.
+    order = np.argsort(depth.astype(np.min_scalar_type(depth.max())), kind="stable")
+    last = np.minimum.accumulate(np.where(closes[order], np.arange(len(order)), len(order) - 1)[::-1])[::-1]
+    parent = np.empty(len(order), dtype=np.int64)
+    parent[order] = order[last] + 1
+    parent[-1] = -1
+    return Spans(parent, after, np.minimum(colons[np.searchsorted(colons, after)], at), at)
 
 
-def _unbalanced(statement: Statement, at: int, mark: str, depth: int) -> str:
+def _misplaced(statement: Statement, mark: str, depth: int) -> str:
+    if mark == "(":
+        return "'(' is out of place. Is a comma or a semicolon missing before it?"
     if mark:
-        return statement.problem(at, f"'{mark}' lies outside the tree's brackets. Check that they pair up.")
+        return f"'{mark}' lies outside the tree's brackets. Check that they pair up."
     if statement.is_closed:
-        return statement.problem(at, f"the tree ends with {depth:,} '(' not closed. Check that its brackets pair up.")
-    return statement.problem(at, "the file is cut off in the middle of a tree. Copy or export it again.")
+        return f"the tree ends with {depth:,} '(' not closed. Check that its brackets pair up."
+    return "the file is cut off in the middle of a tree. Copy or export it again."
 
 
-class _Node:
-    """As much of a DendroPy node, and of its edge, as the reader touches."""
-
-    __slots__ = ("_child_nodes", "label", "length", "number")
-    number: int
-
-    def __init__(self) -> None:
-        self._child_nodes: list[int] = []
-        self.length = np.nan
-
-    @property
-    def edge(self) -> "_Node":
-        return self
-
-    def add_child(self, child: "_Node") -> None:
-        self._child_nodes.append(child.number)
+def _slices(text: str, starts: Ints, ends: Ints) -> list[str]:
+    return [text[start:end] for start, end in zip(memoryview(starts), memoryview(ends), strict=True)]
 
 
-def _build(skeleton: str, depth: int) -> tuple[Ints, Floats]:
-    parent, length = array("q"), array("d")
+def _nodes(statement: Statement, mask: Masked, start: int) -> ordinary.Nodes:
+    parent, starts, colons, ends = _spans(statement, mask.text, start)
+    named, measured = np.flatnonzero(colons > starts), np.flatnonzero(colons < ends)
+    labels = np.full(len(parent), "", dtype=object)
+    if mask.text.find(HIDDEN, start) < 0:
+        labels[named] = list(map(str.strip, _slices(mask.text, starts[named], colons[named])))
+    else:
+        labels[named] = list(map(mask.word, starts[named].tolist(), colons[named].tolist()))
+    return ordinary.Nodes(parent, labels, measured, _slices(mask.text, colons[measured] + 1, ends[measured]))
 
-    def finish(node: _Node) -> None:
-        node.number = len(parent)
-        parent.append(-1)
-        length.append(node.length)
-        for child in node._child_nodes:
-            parent[child] = node.number
 
-    reader = NewickReader(suppress_leaf_node_taxa=True, finish_node_fn=finish)
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(limit + depth)
-    try:
-        no_taxa = SimpleNamespace(require_taxon_for_symbol=None)
-        tree = SimpleNamespace(seed_node=_Node(), node_factory=_Node)
-        next(reader.tree_iter(io.StringIO(skeleton), no_taxa, lambda: tree))
-    finally:
-        sys.setrecursionlimit(limit)
-    return np.array(parent, dtype=np.int64), np.array(length, dtype=np.float64)
+def _lengths(nodes: int, measured: Ints, texts: list[str]) -> tuple[Floats, dict[int, str]]:
+    length, unreadable = np.full(nodes, np.nan), {}
+    if len(texts) and measured[-1] == nodes - 1:
+        texts[-1] = texts[-1].strip(_BLANK)
+        if texts[-1].upper() in ("NA", "NAN"):  # as R writes a root that has no length
+            measured, texts = measured[:-1], texts[:-1]
+    values = plain_floats(texts)
+    if values is None:
+        texts = [text.replace(HIDDEN, "").replace("\n", "").strip(_BLANK) for text in texts]
+        values = plain_floats(texts)
+    if values is None:
+        unreadable = {
+            node: text for node, text in zip(measured.tolist(), texts, strict=True) if not _LENGTH.fullmatch(text)
+        }
+        values = np.array([float(text) if _LENGTH.fullmatch(text) else 0.0 for text in texts])
+    length[measured] = values
+    return length, unreadable

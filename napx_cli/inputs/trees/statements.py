@@ -11,7 +11,11 @@ from napx_cli.inputs.source import Source
 HIDDEN = "\0"
 """Stands for each character of a comment or a quotation. Input never holds it."""
 
+MOST_COMMAS = 10_000_000
+"""So that a huge statement is refused before it is all in memory."""
+
 _SPECIAL = re.compile(r"""[;\['"]""")
+_VISIBLE = re.compile(r"\S")
 _BRACKET = re.compile(r"[\[\]]")
 _QUOTATION = {mark: re.compile(f"{mark}[^{mark}]*(?:{mark}{mark}[^{mark}]*)*{mark}(?!{mark})") for mark in "'\""}
 _BEFORE_QUOTATION = frozenset("(),:;=]* \t\n")
@@ -27,15 +31,22 @@ class Statement(NamedTuple):
     is_closed: bool = True
 
     def place(self, offset: int) -> str:
-        line = self.line + self.text.count("\n", 0, offset)
-        newline = self.text.rfind("\n", 0, offset)
-        return f"line {line}, column {offset - newline if newline >= 0 else self.column + offset}"
+        here = self.part(offset, offset)
+        return f"line {here.line}, column {here.column}"
 
-    def problem(self, offset: int, message: str) -> str:
+    def fault(self, offset: int, message: str) -> str:
         return f"{self.file}, {self.place(offset)}: {message}"
 
     def error(self, offset: int, message: str) -> InputError:
-        return InputError(self.problem(offset, message))
+        return InputError(self.fault(offset, message))
+
+    def part(self, start: int, end: int | None = None) -> "Statement":
+        newline = self.text.rfind("\n", 0, start)
+        line, column = (
+            self.line + self.text.count("\n", 0, start),
+            start - newline if newline >= 0 else self.column + start,
+        )
+        return Statement(self.file, self.text[start:end], line, column, self.is_closed or end is not None)
 
 
 def _spans(text: str, start: int = 0) -> Iterator[tuple[int, int]]:
@@ -62,15 +73,31 @@ def _spans(text: str, start: int = 0) -> Iterator[tuple[int, int]]:
             return
 
 
+def _is_bare(text: str, start: int = 0, end: int | None = None) -> bool:
+    """Whether it has no comment or quotation. Far quicker than a regular expression."""
+    return all(text.find(mark, start, end) < 0 for mark in "['\"")
+
+
+def _statement_end(text: str, start: int) -> int | None:
+    end = text.find(";", start)
+    if end < 0 or _is_bare(text, start, end):
+        return None if end < 0 else end
+    return next((begin for begin, _ in _spans(text, start) if text[begin] == ";"), None)
+
+
 def statements(source: Source) -> Iterator[Statement]:
     """Holds about one statement in memory at a time."""
     chunks = source.chunks(limits.MOST_FILE)
     buffer, start, line, column, exhausted = "", 0, 1, 1, False
     while True:
-        end = next((begin for begin, _ in _spans(buffer, start) if buffer[begin] == ";"), None)
+        end = _statement_end(buffer, start)
         if (len(buffer) if end is None else end) - start > limits.MOST_TEXT:
             raise source.too_large(f"the statement that starts on line {line}", limits.MOST_TEXT)
         if end is None and not exhausted:
+            if buffer.count(",", start) > MOST_COMMAS and _is_bare(buffer, start):
+                raise Statement(source.name, "", line, column).error(
+                    0, f"this passes the limit of {MOST_COMMAS:,} tips. Prune the tree to the group you fund."
+                )
             # Each search starts the statement again, so quadruple the text between searches.
             pieces, size = [buffer[start:]], len(buffer) - start
             while not exhausted and size <= min(4 * len(pieces[0]), limits.MOST_TEXT):
@@ -103,8 +130,10 @@ class Masked(NamedTuple):
         piece = self.text[start:end]
         if "'" not in piece and '"' not in piece:
             return piece.replace(HIDDEN, "").strip()
-        word = "".join(self.quotations.get(at, letter) for at, letter in enumerate(piece, start) if letter != HIDDEN)
-        word = word.strip()
+        word = self.quotations.get(start, "")
+        if len(word) != len(piece):
+            letters = (self.quotations.get(at, letter) for at, letter in enumerate(piece, start) if letter != HIDDEN)
+            word = "".join(letters).strip()
         if word[0] in _QUOTATION and _QUOTATION[word[0]].fullmatch(word):
             return word[1:-1].replace(word[0] * 2, word[0])
         return word
@@ -112,6 +141,8 @@ class Masked(NamedTuple):
 
 def masked(statement: Statement) -> Masked:
     text, pieces, quotations, position = statement.text, [], {}, 0
+    if _is_bare(text):
+        return Masked(text, {})
     for begin, end in _spans(text):
         is_comment = text[begin] == "["
         if end < 0:
@@ -129,8 +160,8 @@ def masked(statement: Statement) -> Masked:
 def first_word_at(text: str) -> int:
     """The offset after any leading spaces and whole comments."""
     position = 0
-    for begin, end in _spans(text):
-        if text[begin] != "[" or end < 0 or text[position:begin].strip():
+    while (word := _VISIBLE.search(text, position)) and word.group() == "[":
+        position = next(_spans(text, word.start()))[1]
+        if position < 0:
             break
-        position = end
-    return len(text) - len(text[position:].lstrip())
+    return word.start() if word else len(text)
