@@ -1,0 +1,140 @@
+"""Finds the scientific name under its decoration: authorities, ranks, database tags, markup and common names.
+
+Whatever is not surely decoration stays in the name, and so makes it a part of its species. A name that is not
+surely of one species has no reading at all.
+"""
+
+import html
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+
+class Name(NamedTuple):
+    species: str
+    """Genus and epithet, in lower case."""
+    below: tuple[str, ...] = ()
+    """The words that narrow it: a subspecies, a variety, a population."""
+
+
+class _Reading(NamedTuple):
+    name: Name
+    has_author: bool = False
+    bare: tuple[str, ...] = ()
+    """Last words that could be an author or a place, as in Acacia ammophila Pedley."""
+
+
+def _any_of(words: str) -> str:
+    return "(?:" + "|".join(words.split()) + ")"
+
+
+_WORD = r"[^\W\d_][^\W\d_]+(?:-[^\W\d_]+)*|[^\W\d_]-[^\W\d_]+"
+_PARTICLES = (
+    "al bis d da de del della den der des di do dos du e el emend et ex f fil in jr la le ten ter van von y zur"
+)
+_DOUBTS = _any_of("cf cfr aff nr near sp spp species indet hybrids? complex group x")
+_PLAIN = re.compile(r"([A-Z][a-z]+)[ _]([a-z]{3,})")
+_MARKUP = re.compile(r"</?(?:i|em|b|strong)>|\\(?:textit|emph)\b|[*†{}]", re.IGNORECASE)
+_HEAD = re.compile(rf"(?:[xX] )?({_WORD})(?: ?\((?:= ?|(?=[A-Z]))\w+\)| -[A-Z]\w+-)*(?: [xX])? ({_WORD})(?=$|[ ,(])")
+_NOT_AN_EPITHET = re.compile(rf"{_DOUBTS}|{_any_of('ssp subsp var gen and or')}")
+_TAG = re.compile(
+    r" ott\d+$| [A-Z][A-Za-z]{2,}(?:AE|idae|aceae)(?: [A-Z][A-Za-z]{3,})?$| \(= ?[^()]*\)"
+    r"|,? (?:sp|spec|ssp|subsp|comb|stat|nom)\. ?(?:nov|n|cons|nud)\b\.?| n\. ?sp\."
+)
+_DOUBT = re.compile(rf"[?+]|(?<![\w.])(?:{_DOUBTS}|auct|non|nec)(?!\w)| X(?= |$)|^ (?:/|&|and |or )")
+_RANK = re.compile(rf"(?:^| ){_any_of('ssp subsp subspecies var variety subvar f fo forma')}\b\.? ?(?=[a-z]{{3}})")
+_EPITHETS = re.compile(rf"(?: ?(?!{_any_of(_PARTICLES)}\b)[a-z][a-z-]+(?=$|[ ,(]))*")
+_YEAR = re.compile(r"(?:1[789]|20)\d\d[a-z]?")
+_GROUPS = re.compile(
+    r"\b(?:(?:sub)?populations?|pop|subspecies|dps|esu|stock|form|race|lineage|clade)\b", re.IGNORECASE
+)
+_PLACES = re.compile(
+    r"\b(?:(?:north|south|east|west)(?:ern)?|central|islands?|isl?|mainland|mt|mount|mountains?|rivers?|lakes?|coast"
+    r"|basin|region|territory|province|sea|ocean|gulf|u\.s|u\.k|n\.s\.w)\b",
+    re.IGNORECASE,
+)
+_LATIN = re.compile(r"[A-Z][a-z]+(?:a|us|um|is|es|ys|ps|x) [a-z]+(?:a|us|um|is|i|ae|es|ns)\b")
+_WHOLE_RANGE = ("", "wherever found", "entire")
+
+
+def parse_names(names: Sequence[str], among: int) -> list[list[Name]]:
+    """Each name's readings. They are some of a list of `among`, whose habit says if a bare word is an author."""
+    readings = [list(_readings(name)) for name in names]
+    authored = sum(any(each.has_author for each in row) for row in readings)
+    bare = sum(any(each.bare for each in row) for row in readings)
+    if authored >= bare or authored + bare > max(among / 2, 2):
+        return [[each.name for each in row] for row in readings]
+    return [[Name(each.name.species, each.name.below + each.bare) for each in row] for row in readings]
+
+
+def _readings(text: str) -> Iterator[_Reading]:
+    if (plain := _PLAIN.fullmatch(text)) and not _NOT_AN_EPITHET.fullmatch(plain[2]):
+        yield _Reading(Name(f"{plain[1].lower()} {plain[2]}"))
+        return
+    text = _tidied(text)
+    if reading := _scientific(text):
+        yield reading
+    # A common name, with the scientific one in brackets. After another scientific name it could be a host.
+    for before, inside, after in () if _LATIN.match(text) else _bracketed(text):
+        if not _DOUBT.search(before) and (reading := _scientific(inside)):
+            where = after.strip(" -–,.").lower()
+            narrowing = (*_GROUPS.findall(before.lower()), *(() if where in _WHOLE_RANGE else _words(where)))
+            yield reading._replace(name=Name(reading.name.species, reading.name.below + narrowing))
+
+
+def _tidied(text: str) -> str:
+    text = _MARKUP.sub("", html.unescape(text)).replace("_", " ").replace("×", " x ")
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(each for each in letters if unicodedata.category(each) not in ("Mn", "Cf"))
+    return " ".join(text.split())
+
+
+def _bracketed(text: str) -> Iterator[tuple[str, str, str]]:
+    for found in re.finditer(r"\( ?([A-Z][a-z]+ (?:[^()]|\([^()]*\))*?) ?\)", text):
+        yield text[: found.start()], found[1], text[found.end() :]
+
+
+def _scientific(text: str) -> _Reading | None:
+    head = _HEAD.match(text)
+    if head is None or _NOT_AN_EPITHET.fullmatch(head[2].lower()):
+        return None
+    tail = _TAG.sub("", text[head.end() :])
+    if _DOUBT.search(tail):
+        return None
+    below: list[str] = []
+    bare: tuple[str, ...] = ()
+    has_author = False
+    for piece in _RANK.split(tail):
+        epithets = found.group() if (found := _EPITHETS.match(piece)) else ""
+        rest, bare = piece[len(epithets) :].strip(" ,"), ()
+        below += epithets.split()
+        if rest and (verdict := _is_authority(rest)) is None:
+            bare = _words(rest)
+        elif rest and verdict:
+            has_author = True
+        else:
+            below += _words(rest)
+    return _Reading(Name(f"{head[1]} {head[2]}".lower(), tuple(below)), has_author, bare)
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"\w+", text.lower()))
+
+
+def _is_authority(text: str) -> bool | None:
+    """None if it could as well be a place."""
+    words = re.findall(r"[^\s(),&\[\];:]+", text)
+    dated = any(map(_YEAR.fullmatch, words))
+    names = [word for word in words if not _YEAR.fullmatch(word) and word.rstrip(".") not in _PARTICLES.split()]
+    if not names or _GROUPS.search(text) or (_PLACES.search(text) and not dated):
+        return False
+    for word in names:
+        is_code = word.isupper() and "." not in word and len(word) > 1 and not dated
+        if word.islower() or is_code or not re.fullmatch(r"[^\W\d_](?:[^\W\d_]|[-.'’])*", word):
+            return False
+    is_shortened = any("." in word and word not in ("N.", "S.", "E.", "W.", "St.") for word in words)
+    if dated or is_shortened or re.match(r"\(.*\) ?\w", text) or re.search(r"\b(?:ex|et|de|van|von) ", text):
+        return True
+    return False if "(" in text else None
