@@ -1,0 +1,225 @@
+"""What became of every row and every tip, as a table and in words."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from napx_cli.errors import counted, examples, listed, quoted
+from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.taxa.matching import CLEANED, HOWS, NONE, SKIPPED, SPELLING, SYNONYM, Matches
+from napx_cli.inputs.taxa.names import name_key
+from napx_cli.inputs.taxa.redlist import THREATENED
+from napx_cli.inputs.taxa.suggestions import Suggestion, suggest
+from napx_cli.model.arrays import Flags, Ints, Texts
+
+BY_WHERE, BY_STATUS, REPEAT, UNREADABLE = "left out by --where", "left out by --status", "a repeat", "cannot be read"
+"""A skipped row's reason starts with one of these, unless its tip has another row."""
+
+
+@dataclass(frozen=True)
+class Account:
+    LEFT_OUT = "line", "name", "tip", "how", "suggestion", "reason", "category"
+
+    file: str
+    line_word: str
+    lines: Ints
+    matches: Matches
+    category: Texts
+    """By row that is left out, its Red List category if that is known."""
+    tips: list[str]
+    settings: InputSettings
+
+    @cached_property
+    def bare_tips(self) -> Ints:
+        """Those with no row."""
+        is_bare = np.ones(len(self.tips), dtype=bool)
+        is_bare[self.matches.tip[self.matches.is_matched & (self.matches.tip >= 0)]] = False
+        return np.flatnonzero(is_bare)
+
+    @cached_property
+    def _free_tips(self) -> Ints:
+        return np.setdiff1d(self.bare_tips, self.matches.spare_tips)
+
+    @cached_property
+    def suggestions(self) -> dict[int, Suggestion]:
+        """By row that has no tip."""
+        matches = self.matches
+        stray = np.flatnonzero(matches.how == NONE)
+        rows, met = stray[matches.tip[stray] < 0], stray[matches.tip[stray] >= 0]
+        free = np.setdiff1d(self._free_tips, matches.tip[met]).tolist() if len(rows) else []
+        found = suggest(matches.names[rows].tolist(), [self.tips[tip] for tip in free])
+        return {int(rows[place]): Suggestion(free[tip], reason) for place, (tip, reason) in found.items()} | {
+            row: Suggestion(int(matches.tip[row]), matches.reason[row]) for row in met.tolist()
+        }
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return dict(zip(HOWS, np.bincount(self.matches.how, minlength=len(HOWS)).tolist(), strict=True))
+
+    @cached_property
+    def aliases(self) -> dict[str, int]:
+        """By the key of each name that the tree spells otherwise, its row."""
+        rows = np.flatnonzero(self.matches.is_matched & (self.matches.how > SPELLING))
+        return {name_key(self.matches.names[row]): row for row in rows.tolist()}
+
+    def threatened(self, rows: Flags) -> Counter[str]:
+        """By category, the taxa of these rows that are threatened and have no row that counts."""
+        rows = rows & np.logical_or.reduce([self.category == each for each in THREATENED])
+        if not rows.any():
+            return Counter()
+        found = dict(zip(map(name_key, self.matches.names[rows]), self.category[rows], strict=True))
+        kept = set(map(name_key, self.matches.names[self.matches.is_matched]))
+        return Counter(category for key, category in found.items() if key not in kept)
+
+    def columns(self, rows: Flags | None = None) -> dict[str, list[Any]]:
+        """The file of --matches: every row, then every tip with no row. With `rows`, just those."""
+        matches, unlisted = self.matches, self.settings.unlisted
+        names = np.array([*self.tips, None, None], dtype=object)
+        tip = np.where(matches.how == NONE, None, names[matches.tip])  # type: ignore[call-overload]
+        suggestion, reason = np.full(len(tip), None, dtype=object), matches.reason.copy()
+        for row, found in self.suggestions.items():
+            suggestion[row], reason[row] = names[found.tip], found.reason
+        reason[(matches.how == NONE) & (reason == "")] = "no tip has this name"
+        how = np.array(HOWS, dtype=object)[matches.how]
+        table = {"line": self.lines, "name": matches.names, "tip": tip, "how": how, "suggestion": suggestion}
+        columns = {
+            name: column[slice(None) if rows is None else rows].tolist()
+            for name, column in (table | {"reason": reason}).items()
+        }
+        spare = set(matches.spare_tips)
+        fate = {None: "no row", "drop": "no row; left out of the tree"}.get(unlisted, f"no row; kept as {unlisted}")
+        for bare in self.bare_tips.tolist() if rows is None else ():
+            why = (
+                (HOWS[SKIPPED], None, "another tip stands for its species")
+                if bare in spare
+                else (HOWS[NONE], None, fate)
+            )
+            for column, value in zip(columns.values(), (None, None, self.tips[bare], *why), strict=True):
+                column.append(value)
+        return columns
+
+    def left_out(self) -> dict[str, list[Any]]:
+        rows = ~self.matches.is_matched
+        return self.columns(rows) | {
+            "category": [each if isinstance(each, str) else None for each in self.category[rows]]
+        }
+
+    def nothing_matches(self) -> str:
+        """The fault, if no row has a tip."""
+        matches = self.matches
+        rows = np.flatnonzero(matches.how == NONE)
+        remedy = "Check the files, or choose the names with --column taxon=HEADER."
+        if (matches.tip[rows] >= 0).any():
+            remedy = "Some rows are parts of a tip's species, or the reverse. To accept those, add: --match species"
+        elif not len(rows):
+            return f"{self.file}: every row is {matches.reason[0]}. Keep some."
+        return (
+            f"{self.file}: no row matches any tip. The table has {self._rows(rows)}, and the tree has "
+            f"{examples(self.tips, 3)}. {remedy}"
+        )
+
+    def messages(self) -> tuple[list[str], list[str]]:
+        """Notices and faults."""
+        settings, notices, faults = self.settings, [], []
+        is_stray, bare = self.matches.how == NONE, self._free_tips
+        needs = ["--unlisted LC"] * bool(len(bare) and settings.unlisted is None)
+        needs += ["--ignore-unmatched"] * bool(is_stray.any() and not settings.ignore_unmatched)
+        flags = f"To go on, add: {' '.join(needs)}"
+        if len(bare) and settings.unlisted is None:
+            faults.append(
+                f"{self.file}: no row for {counted(len(bare), 'tip')} of the tree: {self._tips(bare)}. Correct the "
+                "names or add rows. --unlisted keeps such tips, unfundable, at a category or a survival probability, "
+                f"and --unlisted drop leaves them out. {flags}"
+            )
+        elif len(bare):
+            fate = "left out of the tree" if settings.unlisted == "drop" else f"kept as {settings.unlisted}, unfundable"
+            notices.append(f"{counted(len(bare), 'tip')} with no row {fate}: {self._tips(bare)}.")
+        if is_stray.any():
+            count, rows = (
+                counted(int(is_stray.sum()), "row"),
+                self._rows(np.flatnonzero(is_stray)) + self._risk(is_stray),
+            )
+            if settings.ignore_unmatched:
+                notices += [f"{count} with no tip ignored: {rows} --matches FILE lists them all.", *self._near_misses()]
+            else:
+                hints = "".join(f" {hint}" for hint in self._near_misses())
+                faults.append(
+                    f"{self.file}: no tip in the tree for {count}: {rows}{hints} Correct the names, or skip such "
+                    f"rows. {flags}"
+                )
+        return [*notices, *self._loose_matches(), *self._skipped()], faults
+
+    def _rows(self, rows: Ints) -> str:
+        shown = []
+        for row in rows[:5].tolist():
+            found = self.suggestions.get(row) if self.matches.how[row] == NONE else None
+            nearest = f"; nearest: {quoted(self.tips[found.tip])}" if found else ""
+            shown.append(f"{quoted(self.matches.names[row])} ({self.line_word} {self.lines[row]}{nearest})")
+        return listed(shown + [""] * len(rows[5:]))
+
+    def _tips(self, tips: Ints) -> str:
+        row_of = {found.tip: quoted(self.matches.names[row]) for row, found in self.suggestions.items()}
+        shown = [
+            quoted(self.tips[tip]) + f" (nearest: {row_of.get(tip)})" * (tip in row_of) for tip in tips[:5].tolist()
+        ]
+        return listed(shown + [""] * len(tips[5:]))
+
+    def _risk(self, rows: Flags) -> str:
+        """Ends the sentence."""
+        counts = self.threatened(rows)
+        shown = ", ".join(f"{counts[each]:,} {each}" for each in THREATENED if counts[each])
+        return (
+            f". That is {counted(counts.total(), 'threatened taxon', 'threatened taxa')} ({shown})." if counts else "."
+        )
+
+    def _near_misses(self) -> list[str]:
+        matches, hints = self.matches, []
+        if (parts := (matches.how == NONE) & matches.is_part).any():
+            hints.append(
+                f"{counted(int(parts.sum()), 'unmatched row is', 'unmatched rows are')} of a species whose tip has no "
+                "row, as a subspecies, a population or the like: "
+                f"{self._rows(np.flatnonzero(parts))}{self._risk(parts)} "
+                "--match species lets them stand for their species; to accept only some, name those in --synonyms."
+            )
+        if rows := sorted(row for row in self.suggestions if not parts[row]):
+            hints.append(
+                f"{counted(len(rows), 'unmatched row has', 'unmatched rows have')} a suggested tip: "
+                f"{self._rows(np.array(rows))}. Write them with --matches FILE, fill in its 'tip' column where you "
+                "agree, and pass it back as --synonyms FILE."
+            )
+        return hints
+
+    def _pairs(self, rows: Flags) -> str:
+        pairs = dict(zip(self.matches.names[rows], self.matches.tip[rows].tolist(), strict=True))
+        return listed([f"{quoted(name)} as {quoted(self.tips[tip])}" for name, tip in pairs.items()], 3)
+
+    def _loose_matches(self) -> list[str]:
+        matches, notices = self.matches, []
+        for how, words in ((CLEANED, "once authorities, tags and the like were set aside"), (SYNONYM, "by a synonym")):
+            if (rows := matches.how == how).any():
+                notices.append(f"{counted(int(rows.sum()), 'row')} matched {words}: {self._pairs(rows)}.")
+        if (rows := matches.is_matched & matches.is_part).any():
+            notices.append(
+                f"{counted(int(rows.sum()), 'row')} matched as a part of a species: {self._pairs(rows)}. This "
+                "overstates the risk of a species whose other populations are safe, so such picks are marked. To "
+                "accept only some parts, name them in --synonyms and leave out --match species."
+            )
+        if spare := [self.tips[tip] for tip in matches.spare_tips]:
+            notices.append(f"{counted(len(spare), 'further tip')} of listed species left out: {examples(spare, 3)}.")
+        return notices
+
+    def _skipped(self) -> list[str]:
+        is_skipped, notices = self.matches.how == SKIPPED, []
+        kinds = np.full(len(is_skipped), "", dtype=object)
+        kinds[is_skipped] = [reason.partition(":")[0] for reason in self.matches.reason[is_skipped]]
+        for kind in dict.fromkeys(kinds[is_skipped]):
+            rows = kinds == kind
+            first = self.matches.reason[rows][0].partition(": ")[2] if kind == UNREADABLE else ""
+            notices.append(
+                f"{counted(int(rows.sum()), 'row')} skipped ({kind}): {self._rows(np.flatnonzero(rows))}"
+                f"{self._risk(rows)}{f' The first fault: {first}' * bool(first)}"
+            )
+        return notices
