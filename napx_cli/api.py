@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from napx_cli.inputs import numbers
-from napx_cli.inputs.load import FilePath, read_files
-from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.load import read_files
+from napx_cli.inputs.settings import FilePath, InputSettings
 from napx_cli.inputs.taxa import lists
 from napx_cli.inputs.taxa.names import NameIndex
 from napx_cli.model.plan import Plan
@@ -35,6 +35,12 @@ def load(
     ignore_unmatched: bool = False,
     lock_in: Iterable[str] = (),
     lock_out: Iterable[str] = (),
+    match: str = "cleaned",
+    synonyms: FilePath | None = None,
+    where: Iterable[str] = (),
+    status: Iterable[str] = (),
+    add_tree: Iterable[str] = (),
+    ranking_only: bool = False,
 ) -> Problem:
     """Read a tree and a table of taxa. Each keyword is the flag of the same name.
 
@@ -56,6 +62,12 @@ def load(
         ignore_unmatched=ignore_unmatched,
         lock_in=_names(lock_in),
         lock_out=_names(lock_out),
+        match=match,
+        synonyms=None if synonyms is None else str(synonyms),
+        where=_names(where),
+        status=_names(status),
+        add_tree=_names(add_tree),
+        ranking_only=ranking_only,
     )
     return read_files(tree, taxa, settings).sound_problem()
 
@@ -81,7 +93,7 @@ def score(problem: Problem, funded: Iterable[str] | Mapping[str, str | None]) ->
     """The plan that funds these taxa, whatever the locks. A mapping gives each taxon's funding level."""
     levels = funded.items() if isinstance(funded, Mapping) else ((name, None) for name in _names(funded))
     entries = [lists.Entry("the plan", name, option) for name, option in levels]
-    return lists.given_plan(problem, NameIndex(problem.names), entries)
+    return lists.given_plan(problem, NameIndex(problem.names, problem.aliases), entries)
 
 
 def _names(names: Iterable[str]) -> tuple[str, ...]:

@@ -1,15 +1,16 @@
 """Published trees and tables, with answers computed by other programs."""
 
+import json
 import shlex
 
 import pytest
 
-from tests.helpers import shared_rows
+from tests.helpers import read_csv, shared_rows
 
 
 @pytest.mark.parametrize("row", shared_rows("cases/expected.tsv", "case"))
 def test_known_optimum(shared, compiled, napx, row):
-    result = napx.json("solve", *shlex.split(row["arguments"]))
+    result = napx.json("solve", *shlex.split(row["arguments"]), *["--match=exact"] * (row["kind"] == "as-saved"))
     baseline, best = float(row["baseline_pd"]), float(row["expected_pd"])
     gain = best - baseline
     assert result["status"] == "proved" and result["cost"] <= result["budget"]
@@ -17,6 +18,23 @@ def test_known_optimum(shared, compiled, napx, row):
     assert -1e-8 * gain <= best - result["expected_pd"] <= 1e-6 * gain
     assert result["upper_bound"] >= best - 1e-8 * gain
     assert sum(edge["length"] * edge["survival"] for edge in result["edges"]) == pytest.approx(result["expected_pd"])
+
+
+@pytest.mark.parametrize("row", shared_rows("lists/expected.tsv", "case"))
+def test_list_as_an_agency_wrote_it(shared, compiled, napx, tmp_path, row):
+    flags = *shlex.split(row["arguments"]), "--format", "json", "--matches", tmp_path / "matches.csv"
+    done = napx("solve", *flags, status=int(row["exit"]))
+    assert (row["says"] or "") in done.stderr
+    if row["expected_pd"]:
+        result = json.loads(done.stdout)
+        assert [result[key] for key in ("baseline_pd", "expected_pd")] == pytest.approx(
+            [float(row[key]) for key in ("baseline_pd", "expected_pd")], abs=1e-8
+        )
+    if row["species"]:
+        matched = [each for each in read_csv(tmp_path / "matches.csv") if each["how"] not in ("none", "skipped")]
+        assert len({each["tip"] for each in matched}) >= int(row["species"])
+    if row["case"] == "epbc-mammals":
+        assert "Phascolarctos_cinereus" in [entry["taxon"] for entry in json.loads(done.stdout)["selected"]]
 
 
 @pytest.mark.parametrize("row", shared_rows("formats/expected.tsv", "file"))

@@ -32,6 +32,8 @@ class Manifest:
     """Tips that `--unlisted drop` leaves out."""
     taxa: Taxa
     notices: list[str]
+    parts: dict[str, list[str]]
+    """By tip, the taxa that hang from it."""
 
     @cached_property
     def run_id(self) -> str:
@@ -71,10 +73,12 @@ def save(folder: Path, manifest: Manifest) -> None:
         "budgets": [str(budget) for budget in manifest.budgets],
         "notices": manifest.notices,
         "dropped": manifest.dropped,
+        "parts": manifest.parts,
         "taxa": {
             "names": manifest.names,
             **{name: getattr(taxa, name).tolist() for name in (*_ARRAYS, "units")},
             "decimals": taxa.decimals,
+            "basis": taxa.basis.tolist(),
             "option_names": taxa.option_names,
         },
     }
@@ -105,6 +109,7 @@ def load(folder: Path) -> Manifest:
             units=unit_array(stored["units"]),
             decimals=stored["decimals"],
             option_names=stored["option_names"],
+            basis=np.array(stored.get("basis", [""] * len(stored["a"])), dtype=object),
         )
         return Manifest(
             inputs=document["inputs"],
@@ -115,6 +120,7 @@ def load(folder: Path) -> Manifest:
             dropped=document["dropped"],
             taxa=taxa,
             notices=document["notices"],
+            parts=document.get("parts", {}),
         )
     except InputError:
         raise

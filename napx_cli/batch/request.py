@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,12 @@ from napx_cli.batch import manifest as manifests
 from napx_cli.batch.manifest import Manifest
 from napx_cli.errors import InputError
 from napx_cli.inputs.load import Reading
-from napx_cli.inputs.settings import InputSettings, lock_files
+from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import Source
-from napx_cli.inputs.taxa.join import read_table
 from napx_cli.inputs.trees.build import read_tree
 from napx_cli.inputs.trees.files import TreeText, tree_texts
 from napx_cli.model.amount import Amount, plain
+from napx_cli.model.tree import Tree
 from napx_cli.solvers.settings import SolverSettings
 
 MOST_MISFITS = 10
@@ -39,8 +39,7 @@ class Request:
 
     @cached_property
     def inputs(self) -> list[dict[str, str]]:
-        locks = lock_files(*self.reading.lock_in, *self.reading.lock_out)
-        sources = *self.tree_files, self.table, *(Source(path) for path in locks if Path(path).is_file())
+        sources = *self.tree_files, self.table, *(Source(path) for path in self.reading.files if Path(path).is_file())
         return [source.fingerprint() for source in sources]
 
     @cached_property
@@ -74,31 +73,51 @@ class Request:
                 f"{folder}: its {ours[0]} is not from a batch, and would be lost. Give --out a new folder."
             )
 
+    @cached_property
+    def added_trees(self) -> list[Tree]:
+        reading = Reading(self.reading)
+        reading.read_added_trees()
+        return reading.added
+
+    def first_fit(self, match: str | None = None) -> Reading:
+        """The first tree that fits the table decides which taxa the sample has. `match` replaces --match."""
+        start = Reading(replace(self.reading, match=match or self.reading.match))
+        start.read_added_trees()
+        start.read_listing(self.table)
+        first_faults: list[str] = []
+        misfits = 0
+        for text in self.tree_texts():
+            try:
+                tree, _ = read_tree(text, self.reading)
+            except InputError as error:
+                first_faults = first_faults or error.problems
+                continue
+            reading = replace(start, notices=list(start.notices), faults=[])
+            reading.join(tree)
+            if not reading.faults:
+                return reading
+            first_faults, misfits = first_faults if misfits else reading.faults, misfits + 1
+            if misfits == MOST_MISFITS:
+                break
+        raise InputError(*first_faults)
+
     def _new_manifest(self) -> Manifest:
-        """The first tree that fits the table decides which taxa the sample has."""
-        table = read_table(self.table, self.reading)
-        reading, first_faults, misfits, trees = Reading(), None, 0, 0
+        reading, trees = self.first_fit(), 0
         with progress.task("Counting trees") as task:
-            for trees, text in enumerate(self.tree_texts(), 1):  # noqa: B007
+            for _ in self.tree_texts():
+                trees += 1
                 task.advance()
-                if reading.problem is not None:
-                    continue
-                try:
-                    tree, _ = read_tree(text, self.reading)
-                except InputError as error:
-                    first_faults = first_faults or error.problems
-                    continue
-                reading = Reading()
-                reading.add_table(tree, table, self.reading)
-                if reading.problems:
-                    first_faults, misfits = first_faults if misfits else reading.problems, misfits + 1
-                    if misfits == MOST_MISFITS:
-                        break
-        problem = reading.problem
-        if problem is None:
-            raise InputError(*first_faults or ())
+        problem, joined = reading.sound_problem(), reading.joined
+        assert joined is not None
         budgets = list(dict.fromkeys(problem.budget(budget) for budget in self.budgets))
-        dropped = sorted(set(tree.names) - set(problem.names))
         return Manifest(
-            self.inputs, self.options, trees, budgets, problem.names, dropped, problem.taxa, reading.notices
+            self.inputs,
+            self.options,
+            trees,
+            budgets,
+            problem.names,
+            sorted(joined.dropped),
+            problem.taxa,
+            reading.notices,
+            joined.parts,
         )

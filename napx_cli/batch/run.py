@@ -13,6 +13,7 @@ from napx_cli.batch.request import Request
 from napx_cli.batch.shards import Shard
 from napx_cli.batch.worker import Worker
 from napx_cli.errors import InputError
+from napx_cli.inputs.taxa.fitting import Fitter
 from napx_cli.solvers import dispatch
 
 PART_TREES = 100
@@ -39,7 +40,8 @@ def run_shard(request: Request, manifest: Manifest, shard: Shard, jobs: int) -> 
         prepare_solver(manifest)
         numbered = islice(enumerate(request.tree_texts(), 1), max(todo))
         trees = ((number, text) for number, text in numbered if number in todo)
-        worker = Worker(manifest, request.reading, request.solving)
+        fit = Fitter(manifest.names, manifest.dropped, manifest.parts, request.added_trees, request.reading)
+        worker = Worker(manifest, fit, request.solving)
         saver = _Saver(request, manifest)
         with (
             progress.task("Trees", len(todo)) as task,

@@ -12,7 +12,6 @@ from napx_cli.cli.messages import say
 from napx_cli.cli.options import option
 from napx_cli.errors import InputError, counted
 from napx_cli.inputs.numbers import amount
-from napx_cli.inputs.settings import lock_files
 
 if TYPE_CHECKING:
     from napx_cli.batch.request import Request
@@ -46,6 +45,7 @@ SUBMIT_FLAGS = {"submit", "shards", "sbatch", "dry_run"}
 @options.solving_flags
 @options.tree_flags
 @options.table_flags
+@options.name_flags
 @summary_flags
 def batch(trees: tuple[str, ...], taxa: str, budgets: tuple[str, ...], out: Path, **flags: Any) -> None:
     """Solve every tree at every budget, and find one plan for them all.
@@ -65,8 +65,8 @@ def batch(trees: tuple[str, ...], taxa: str, budgets: tuple[str, ...], out: Path
     reading, solving = options.input_settings(flags), options.solver_settings(flags)
     amounts = [amount(budget, "--budget", flags["decimal"]) for budget in budgets]
     session = batch_session(flags, [*trees, taxa], out)
-    opener = Reading()
-    *tree_files, table = (opener.open(path, reading) for path in (*trees, taxa))
+    opener = Reading(reading)
+    *tree_files, table = (opener.open(path) for path in (*trees, taxa))
     request = Request(tree_files, table, amounts, reading, solving, out)
     if flags["submit"]:
         _submit(request, flags)
@@ -99,8 +99,8 @@ def _check_usage(flags: options.Flags, inputs: list[str]) -> None:
         raise click.UsageError("A shard makes no summary. Give --output, --plot and --report to `napx merge`.")
     for path in filter(_is_pipe, inputs if flags["submit"] else ()):
         raise InputError(f"{path}: jobs cannot read a pipe. Save it as a file that the compute nodes can see.")
-    for path in filter(_is_pipe, lock_files(*flags["lock_in"], *flags["lock_out"])):
-        raise InputError(f"@{path}: a batch cannot record locks that come through a pipe. Save them as a file.")
+    for path in filter(_is_pipe, options.input_settings(flags).files):
+        raise InputError(f"{path}: a batch cannot record a list that comes through a pipe. Save it as a file.")
 
 
 def _is_pipe(path: str) -> bool:

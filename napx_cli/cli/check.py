@@ -23,4 +23,4 @@ def check(tree: str, taxa: str | None, **flags: Any) -> None:
     session = Session(flags, filter(None, [tree, taxa]))
     reading = session.read(tree, taxa)
     session.finish(check_view(reading))
-    click.get_current_context().exit(2 if reading.problems else 0)
+    click.get_current_context().exit(2 if reading.faults else 0)

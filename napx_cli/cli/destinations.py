@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from napx_cli.cli.options import Flags
+from napx_cli.cli.options import Flags, input_settings
 from napx_cli.errors import InputError
-from napx_cli.inputs.settings import lock_files
 
-FILE_FLAGS = ("output", "edges", "annotated_tree", "plot", "report")
+FILE_FLAGS = ("output", "edges", "annotated_tree", "plot", "report", "matches")
 FORMATS = {".json": "json", ".csv": "csv", ".txt": "table"}
 PICTURES = (".svg", ".png", ".pdf")
 
@@ -19,7 +18,7 @@ def destinations(flags: Flags, inputs: Iterable[str], new_folder: Path | None = 
     paths = {name: Path(flags[name]) for name in FILE_FLAGS if flags.get(name) is not None}
     if flags["output"] == "-":
         del paths["output"]
-    inputs = [*inputs, *lock_files(*flags.get("lock_in", ()), *flags.get("lock_out", ()))]
+    inputs = [*inputs, *input_settings(flags).files]
     seen: dict[Path, str] = {}
     for name, path in paths.items():
         flag = "--" + name.replace("_", "-")

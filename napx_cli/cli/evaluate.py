@@ -30,8 +30,8 @@ def evaluate(tree: str, taxa: str, listed: str, **flags: Any) -> None:
     session = Session(flags, [tree, taxa, listed])
     reading = session.read(tree, taxa)
     problem = reading.sound_problem()
-    source = reading.open(listed, options.input_settings(flags))
-    index = NameIndex(problem.names)
+    source = reading.open(listed)
+    index = NameIndex(problem.names, problem.aliases)
     plan, best = beside_the_best(given_plan(problem, index, read_list(source, index)), settings)
     session.inputs.append(source.fingerprint())
     session.seconds["solve"] = best.seconds

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from napx_cli.inputs import numbers
-from napx_cli.inputs.settings import HEADERS, InputSettings
+from napx_cli.inputs.settings import HEADERS, MATCH_RULES, InputSettings
 from napx_cli.inputs.taxa.redlist import SCHEMES
 from napx_cli.solvers.settings import METHODS, SolverSettings
 
@@ -53,6 +53,7 @@ tree_index = group("Reading the tree", option("--tree-index", "N", "Which tree o
 tree_flags = group(
     "Reading the tree",
     option("--default-length", "X", "The length of edges that have none.", type=float),
+    option("--add-tree", "FILE", "Set another group's tree beside the first; repeatable.", multiple=True),
     option("--root-edge", None, "Count the length on the root itself."),
 )
 table_flags = group(
@@ -88,11 +89,33 @@ table_flags = group(
         show_default=True,
     ),
     option(
+        "--status",
+        "CODE=VALUE|@FILE",
+        "What a list's own code means: a category, a survival probability or skip; repeatable. The code blank is an "
+        "empty cell, and * any unknown one.",
+        multiple=True,
+    ),
+    option("--where", "HEADER=VALUE", "Keep only these rows, or with != the others; repeatable.", multiple=True),
+)
+name_flags = group(
+    "Matching names",
+    option(
         "--unlisted",
         "drop|VALUE",
         "Drop tips that have no row, or keep them, unfundable, at a survival probability or category.",
     ),
     option("--ignore-unmatched", None, "Skip rows that match no tip."),
+    option(
+        "--match",
+        "RULE",
+        "exact; cleaned, which sets authorities and the like aside; or species, which also lets subspecies and "
+        "populations stand for their species.",
+        type=click.Choice(MATCH_RULES),
+        default="cleaned",
+        show_default=True,
+    ),
+    option("--synonyms", "FILE", "Other names: two columns, a file from --matches, or the Red List's synonyms.csv."),
+    option("--matches", "FILE", "Write how each row matched as CSV, with suggestions."),
 )
 lock_flags = group(
     "Solving",
@@ -154,7 +177,7 @@ def stacked(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
-reading_flags = stacked(tree_index, tree_flags, table_flags)
+reading_flags = stacked(tree_index, tree_flags, table_flags, name_flags)
 solving_flags = stacked(lock_flags, method_flag, limit_flags)
 plan_output_flags = stacked(output_flags, edge_flags, plot_flag, report_flag)
 
@@ -164,7 +187,7 @@ def _own(settings: Any, flags: Flags) -> Flags:
 
 
 def input_settings(flags: Flags) -> InputSettings:
-    pairs = {name: numbers.assignments(flags[name], f"--{name[:-1]}") for name in ("columns", "defaults")}
+    pairs = {name: numbers.assignments(flags.get(name, ()), f"--{name[:-1]}") for name in ("columns", "defaults")}
     return InputSettings(**_own(InputSettings, flags | pairs))
 
 

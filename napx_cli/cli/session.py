@@ -16,7 +16,7 @@ from napx_cli.cli.destinations import FORMATS, destinations
 from napx_cli.cli.messages import ARGUMENTS, say
 from napx_cli.inputs.load import Reading, read_files
 from napx_cli.outputs import serial, terminal
-from napx_cli.outputs.view import View
+from napx_cli.outputs.view import Rows, View
 from napx_cli.version import FORMAT_VERSION, __version__
 
 if TYPE_CHECKING:
@@ -36,8 +36,11 @@ class Session:
         began = time.perf_counter()
         reading = read_files(tree, taxa, options.input_settings(self.flags))
         self.seconds["read"] = time.perf_counter() - began
-        if not reading.problems:
+        if not reading.faults:
             self.inputs += [source.fingerprint() for source in reading.sources]
+        if reading.joined is not None:
+            account = reading.joined.account
+            self.add_file("matches", lambda stream: serial.write_csv(stream, Rows(account.columns())))
         return reading
 
     @property

@@ -24,10 +24,21 @@ _GROUPED = {
     for mark, other in ((POINT, COMMA), (COMMA, POINT))
 }
 _SUFFIXES = {"k": 3, "m": 6, "b": 9, "bn": 9, "g": 9}
+_SUFFIXED = re.compile(r"(.*[0-9])\s*(k|m|bn?|g)", re.IGNORECASE)
 
 
 def is_empty(text: str) -> bool:
     return text.strip().upper() in ("", "NA", "N/A")
+
+
+def is_no_amount(text: str) -> bool:
+    return is_empty(text) or split_currency(text)[1].upper() in ("-", "–", "—", "TBD", "TBC", "UNK", "UNKNOWN")
+
+
+def split_suffix(text: str) -> tuple[str, int]:
+    """The number before a k, M or bn, and that as a power of ten."""
+    found = _SUFFIXED.fullmatch(text) if text[-1:].isalpha() else None
+    return (found[1], _SUFFIXES[found[2].lower()]) if found else (text, 0)
 
 
 def split_currency(text: str) -> tuple[str, str]:
@@ -76,16 +87,15 @@ def amount(value: object, flag: str, decimal: str | None = None) -> Amount:
     """A budget or a target: 2500000, 2.5e6, 2.5M or 10%. `decimal` settles 1,234 and 1.234."""
     text = str(value).strip()
     is_percent = text.endswith("%")
-    digits, suffix = split_currency(text.removesuffix("%"))[1], ""
-    if not is_percent and (found := re.fullmatch(r"(.*[0-9])\s*(k|m|bn?|g)", digits, re.IGNORECASE)):
-        digits, suffix = found[1], found[2].lower()
+    currency, digits = split_currency(text.removesuffix("%"))
+    digits, power = (digits, 0) if is_percent else split_suffix(digits)
     if decimal not in MARKS and COMMA in digits and is_ambiguous(digits):
         raise InputError(f"{flag}: the comma in {quoted(text)} can be read two ways. Write the number without it.")
     size = number(digits, only_mark(digits) or MARKS.get(decimal or "", POINT))
     if size is None or size < 0 or is_too_long(size):
         raise InputError(f"{flag}: {quoted(text)} is not an amount. Give 0 or more, as in 2500000, 2.5M or 10%.")
     _, figures, exponent = size.as_tuple()
-    return Amount(Decimal((0, figures, int(exponent) + _SUFFIXES.get(suffix, 0))), is_percent)
+    return Amount(Decimal((0, figures, int(exponent) + power)), is_percent, currency)
 
 
 def byte_size(value: object) -> int:
@@ -96,13 +106,15 @@ def byte_size(value: object) -> int:
     return int(float(found[1]) * (1 << 10 * " kmgt".index(found[2] or " ")))
 
 
-def assignments(pairs: Iterable[str], flag: str) -> dict[str, str]:
-    """ROLE=VALUE arguments as a mapping."""
+def assignments(pairs: Iterable[str], flag: str, word: str = "ROLE") -> dict[str, str]:
+    """KEY=VALUE arguments as a mapping. `word` is what the flag calls a key."""
     mapping: dict[str, str] = {}
     for pair in pairs:
-        role, equals, value = pair.partition("=")
-        role = role.strip().lower()
-        role = {"cost": "c", "u": "utility"}.get(role, role)
-        if not equals or not value or mapping.setdefault(role, value) != value:
-            raise InputError(f"{flag}: {quoted(pair)} is incomplete or repeats a role. Give each once, as ROLE=VALUE.")
+        key, equals, value = pair.partition("=")
+        key = key.strip().lower()
+        key = {"cost": "c", "u": "utility"}.get(key, key) if word == "ROLE" else key
+        if not equals or not value or mapping.setdefault(key, value) != value:
+            raise InputError(
+                f"{flag}: {quoted(pair)} is incomplete or repeats a {word.lower()}. Give each once, as {word}=VALUE."
+            )
     return mapping

@@ -2,12 +2,15 @@
 
 import io
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from napx_cli.errors import InputError, quoted
 from napx_cli.inputs.taxa.redlist import SCHEMES
 
+FilePath = str | os.PathLike[str]
+MATCH_RULES = ("exact", "cleaned", "species")
 HEADERS = {
     "taxon": (
         *("taxon", "species", "name", "label", "scientific_name", "taxa"),
@@ -21,6 +24,7 @@ HEADERS = {
     "success": ("success",),
     "utility": ("u", "utility"),
     "option": ("option",),
+    "synonym": (),
 }
 """By role, the headers that are recognised."""
 
@@ -44,15 +48,29 @@ class InputSettings:
     ignore_unmatched: bool = False
     lock_in: Sequence[str] = ()
     lock_out: Sequence[str] = ()
+    match: str = "cleaned"
+    synonyms: str | None = None
+    where: Sequence[str] = ()
+    status: Sequence[str] = ()
+    add_tree: Sequence[str] = ()
+    ranking_only: bool = False
+    """Costs and b may be absent."""
+
+    @property
+    def files(self) -> list[str]:
+        """The paths that the flags name. A tip whose name starts with @ looks like one too."""
+        lists = [each[1:] for each in (*self.lock_in, *self.lock_out, *self.status) if each.startswith("@")]
+        return [*lists, *self.add_tree, *filter(None, [self.synonyms])]
 
     def __post_init__(self) -> None:
         _require("--scheme", self.scheme, list(SCHEMES))
+        _require("--match", self.match, list(MATCH_RULES))
         if self.decimal is not None:
             _require("--decimal", self.decimal, ["point", "comma"])
         for role in self.columns:
             _require("--column", role, list(HEADERS))
         for role in self.defaults:
-            _require("--default", role, [role for role in HEADERS if role not in ("taxon", "option")])
+            _require("--default", role, [role for role in HEADERS if role not in ("taxon", "option", "synonym")])
         if self.tree_index is not None and self.tree_index < 1:
             raise InputError(f"--tree-index: {self.tree_index} is out of range. Trees count from 1.")
         if self.default_length is not None and not 0 <= self.default_length < math.inf:
@@ -63,11 +81,6 @@ class InputSettings:
             raise InputError(
                 f"--encoding: {quoted(self.encoding or '')} is unknown. Give a name such as cp1250 or shift_jis."
             ) from None
-
-
-def lock_files(*locks: str) -> list[str]:
-    """The paths among the values of --lock-in and --lock-out. A tip whose name starts with @ looks like one too."""
-    return [lock[1:] for lock in locks if lock.startswith("@")]
 
 
 def _require(flag: str, value: str, choices: list[str]) -> None:

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import weakref
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from functools import cached_property
 from pathlib import Path
@@ -198,7 +198,7 @@ class Source:
     def read_text(self) -> str:
         return self.repaired("".join(self.chunks(MOST_TEXT)))
 
-    def encoding_notices(self, names: list[str]) -> list[str]:
+    def encoding_notices(self, names: Iterable[str]) -> list[str]:
         """A warning if names depend on a guessed code page."""
         guessed = self.used_fallback and self.fallback == FALLBACK
         name = next((name for name in names if not name.isascii()), None) if guessed else None

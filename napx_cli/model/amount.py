@@ -13,6 +13,7 @@ class Amount:
 
     value: Decimal
     is_percent: bool = False
+    currency: str = ""
 
     def of(self, whole: Decimal) -> Decimal:
         return EXACT.multiply(self.value, whole).scaleb(-2, EXACT) if self.is_percent else self.value

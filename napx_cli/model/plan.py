@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -105,22 +105,21 @@ class Plan:
         length = self.problem.length
         return len(length) - int(length[-1] == 0)
 
-    def edges(self) -> Iterator[Edge]:
-        """Every edge of the user's tree, children before parents."""
+    def edge_columns(self) -> dict[str, Any]:
+        """The fields of `Edge`, as arrays."""
         problem, tree = self.problem, self.problem.tree
-        labels = tree.labels
+        parent: Any = tree.parent
+        if self.edge_count == len(parent):
+            parent = np.array([*parent[:-1].tolist(), None], dtype=object)
         columns = (
-            tree.parent,
-            tree.first_tips,
-            tree.last_tips,
-            tree.count_below(),
-            problem.length,
-            problem.edge_survival(problem.taxa.a),
+            *(np.arange(len(parent)), parent, tree.labels, tree.labels[tree.first_tips], tree.labels[tree.last_tips]),
+            *(tree.count_below(), problem.length, problem.edge_survival(problem.taxa.a)),
             problem.edge_survival(problem.taxa.survival(self.choice)),
         )
+        return {name: column[: self.edge_count] for name, column in zip(Edge._fields, columns, strict=True)}
+
+    def edges(self) -> Iterator[Edge]:
+        """Every edge of the user's tree, children before parents."""
+        columns = self.edge_columns().values()
         for start in range(0, self.edge_count, 10_000):
-            stop = min(start + 10_000, self.edge_count)
-            rows = zip(*(column[start:stop].tolist() for column in columns), strict=True)
-            for node, (parent, first, last, *figures) in enumerate(rows, start):
-                ends = labels[first] or "", labels[last] or ""
-                yield Edge(node, None if parent < 0 else parent, labels[node], *ends, *figures)
+            yield from map(Edge, *(column[start : start + 10_000].tolist() for column in columns))

@@ -1,6 +1,7 @@
 """A Noah's Ark Problem, short of its budget."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -22,6 +23,8 @@ class Problem:
     tree: Tree
     taxa: Taxa
     notices: tuple[str, ...] = ()
+    aliases: Mapping[str, int] = field(default_factory=dict)
+    """By the key of each name that the table has and the tree spells otherwise, its taxon."""
 
     def __repr__(self) -> str:
         return f"<Problem of {counted(len(self.names), 'taxon', 'taxa')}>"

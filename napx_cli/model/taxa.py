@@ -1,20 +1,25 @@
 """What is known about each taxon, apart from its place in a tree."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from napx_cli.model.amount import EXACT
-from napx_cli.model.arrays import Flags, Floats, Ints
-from napx_cli.model.money import to_units
+from napx_cli.model.arrays import Flags, Floats, Ints, Texts, Units
+from napx_cli.model.money import Money
 
 UNFUNDED = -1
 """A *choice* is an array that gives each taxon the number of its option, or this."""
+
+
+class Basis:
+    GIVEN, UNLISTED, EXTINCT, UNASSESSED, DEFAULT = "", "unlisted", "extinct", "unassessed", "default"
+    PART = "part: "
+    """Followed by the row's name."""
 
 
 class Option(NamedTuple):
@@ -39,28 +44,53 @@ class Taxa:
     owner: Ints
     """By option, its taxon."""
     b: Floats
-    units: NDArray[Any]
+    units: Units
     """By option, its cost in units of 10^-decimals."""
     decimals: int
     barred: Flags
     """By option: locked out, or passed over by a lock on another level."""
     option_names: list[str | None]
+    basis: Texts
+    """By taxon, where its risk came from: a `Basis`."""
+    currency: str = ""
+    is_priced: bool = True
+    """False if the table has no costs, so that it serves only to rank."""
+    matched: tuple[int, int] | None = None
+    """How many rows of the table count, and of how many."""
+
+    @classmethod
+    def of(cls, a: Floats, utility: Floats, owner: Ints, b: Floats, cost: Money, names: list[str | None]) -> "Taxa":
+        """With nothing locked. The options are already in order."""
+        free, given = np.zeros(len(a), dtype=bool), np.full(len(a), Basis.GIVEN, dtype=object)
+        return cls(a, utility, free, owner, b, *cost, np.zeros(len(b), dtype=bool), names, given)
 
     @classmethod
     def build(cls, a: Floats, options: Iterable[Option], utility: Floats | None = None) -> "Taxa":
         ordered = sorted(options, key=lambda option: (option.taxon, option.cost, -option.b, option.name or ""))
-        units, decimals = to_units([option.cost for option in ordered])
-        return cls(
-            a=a,
-            utility=np.zeros(len(a)) if utility is None else utility,
-            locked_in=np.zeros(len(a), dtype=bool),
-            barred=np.zeros(len(ordered), dtype=bool),
-            owner=np.array([option.taxon for option in ordered], dtype=np.int64),
-            b=np.array([option.b for option in ordered], dtype=np.float64),
-            units=units,
-            decimals=decimals,
-            option_names=[option.name for option in ordered],
+        return cls.of(
+            a,
+            np.zeros(len(a)) if utility is None else utility,
+            np.array([option.taxon for option in ordered], dtype=np.int64),
+            np.array([option.b for option in ordered], dtype=np.float64),
+            Money.of([option.cost for option in ordered]),
+            [option.name for option in ordered],
         )
+
+    @classmethod
+    def unknown(cls, count: int) -> "Taxa":
+        """For a tree with no table."""
+        unlisted = np.full(count, Basis.UNLISTED, dtype=object)
+        return replace(cls.build(np.zeros(count), []), basis=unlisted, is_priced=False)
+
+    @cached_property
+    def listed(self) -> Flags:
+        """By taxon, whether it has a row."""
+        return np.asarray(self.basis != Basis.UNLISTED)
+
+    def assumption(self, taxon: int) -> str:
+        """Why its risk is not its own row's word, or nothing."""
+        basis: str = self.basis[taxon]
+        return "" if basis in (Basis.UNLISTED, Basis.EXTINCT) else basis
 
     @cached_property
     def first(self) -> Ints:
@@ -123,3 +153,12 @@ class Taxa:
     def whole_units(self, amount: Decimal) -> int:
         """Rounded down, which changes no comparison with a sum of costs."""
         return int(amount.scaleb(self.decimals, EXACT))
+
+
+def option_order(owner: Ints, units: Units, b: Floats, names: Texts) -> Ints:
+    """The order in which `Taxa` holds options."""
+    order = np.argsort(owner, kind="stable")
+    if np.diff(owner[order]).all():
+        return order
+    ranks = (np.unique(keys, return_inverse=True)[1] for keys in (np.where(names.astype(bool), names, ""), units))
+    return np.lexsort((next(ranks), -b, next(ranks), owner))

@@ -1,5 +1,6 @@
 """A rooted tree as flat arrays."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -22,6 +23,27 @@ class Tree:
     """By taxon."""
     inner_labels: dict[int, str] = field(default_factory=dict)
     """By node: clade names and support values, as written."""
+
+    @classmethod
+    def star(cls, names: list[str]) -> "Tree":
+        """Every taxon counts 1."""
+        count = len(names)
+        return cls(np.append(np.full(count, count), -1), np.append(np.ones(count), 0.0), np.arange(count), names)
+
+    @classmethod
+    def beside(cls, trees: Sequence["Tree"]) -> "Tree":
+        """Under one new root, which adds no length."""
+        if len(trees) == 1:
+            return trees[0]
+        *starts, root = np.cumsum([0, *(len(tree.parent) for tree in trees)]).tolist()
+        placed = list(zip(trees, starts, strict=True))
+        return cls(
+            np.concatenate([*(np.append(tree.parent[:-1] + start, root) for tree, start in placed), [-1]]),
+            np.concatenate([*(tree.length for tree in trees), [0.0]]),
+            np.concatenate([tree.tips + start for tree, start in placed]),
+            [name for tree in trees for name in tree.names],
+            {node + start: label for tree, start in placed for node, label in tree.inner_labels.items()},
+        )
 
     @cached_property
     def labels(self) -> Texts:
@@ -75,4 +97,23 @@ class Tree:
             tips=number[self.tips[kept]],
             names=[name for name, keep in zip(self.names, kept.tolist(), strict=True) if keep],
             inner_labels={int(number[node]): text for node, text in self.inner_labels.items() if alive[node]},
+        )
+
+    def splitting(self, parts: Mapping[int, list[str]]) -> "Tree":
+        """With each of these taxa replaced by several, on branches of length 0 under its tip."""
+        if not parts:
+            return self
+        added = np.zeros(len(self.parent), dtype=np.int64)
+        added[self.tips[list(parts)]] = [len(names) for names in parts.values()]
+        number = np.arange(len(added)) + added.cumsum()
+        parent, length = np.repeat(number, added + 1), np.zeros(number[-1] + 1)
+        parent[number], length[number] = np.append(number, -1)[self.parent], self.length
+        tips = [
+            np.arange(node - extra, node) if extra else [node]
+            for node, extra in zip(number[self.tips], added[self.tips], strict=True)
+        ]
+        labels = self.inner_labels | {int(self.tips[taxon]): self.names[taxon] for taxon in parts}
+        names = [each for taxon, name in enumerate(self.names) for each in parts.get(taxon, [name])]
+        return Tree(
+            parent, length, np.concatenate(tips), names, {int(number[node]): text for node, text in labels.items()}
         )

@@ -39,7 +39,7 @@ def curve_view(points: Sequence[CurvePoint]) -> View:
 
     def csv() -> Rows:
         rows = [[*figures(p).values(), len(p.plan.selected), "; ".join(p.entered), "; ".join(p.left)] for p in points]
-        return Rows([*figures(points[0]), "funded", "entered", "left"], rows)
+        return Rows.of([*figures(points[0]), "funded", "entered", "left"], rows)
 
     def blocks(_: bool) -> Iterator[Block]:
         yield curve_listing(points)
@@ -87,5 +87,5 @@ def rank_view(scores: Sequence[Score], by: str, notices: Sequence[str]) -> View:
         rows = ([score.taxon, *[score.option or ""] * has_levels, *score_cells(score)] for score in scores)
         yield Listing(f"Taxa by {by}", columns, rows, len(scores))
 
-    table = Rows(Score._fields, scores)
+    table = Rows.of(Score._fields, scores)
     return View(lambda: {"taxa": table}, lambda: table, blocks, notices)

@@ -5,10 +5,12 @@ from typing import Any
 
 from napx_cli.errors import counted
 from napx_cli.inputs.load import Reading
-from napx_cli.inputs.taxa.redlist import CATEGORIES, EXTINCT, UNASSESSED
+from napx_cli.inputs.taxa.account import Account
+from napx_cli.inputs.taxa.redlist import CATEGORIES, EXTINCT, REGIONALLY_EXTINCT, THREATENED, UNASSESSED
 from napx_cli.inputs.trees.build import TreeFile
+from napx_cli.model.taxa import Taxa
 from napx_cli.outputs.text import figure, money
-from napx_cli.outputs.view import Block, Facts, Rows, View, paragraph
+from napx_cli.outputs.view import Block, Column, Facts, Listing, Rows, View, name_column, paragraph
 
 ULTRAMETRIC = 1e-4
 """Tips may differ in depth by this share, since files round their lengths."""
@@ -16,33 +18,75 @@ ULTRAMETRIC = 1e-4
 
 def check_view(reading: Reading) -> View:
     tree = _tree_fields(reading.tree_file) if reading.tree_file else None
-    table = _table_fields(reading)
-    problem = reading.problem
+    table, problem = _table_fields(reading), reading.problem
+    account = reading.joined.account if reading.joined else None
     headline = {
         "trees": reading.tree_file.count if reading.tree_file else None,
         "tips": len(problem.names) if problem else tree and tree["tips"],
         "total_pd": problem.total_pd if problem else tree and tree["total_pd"],
         "fundable": table and table.get("fundable"),
+        "listed": table and table.get("listed"),
     }
 
+    def fields() -> dict[str, Any]:
+        matches = account and _match_fields(account) | {
+            "left_out": _left_out(account),
+            "tips_with_no_row": _bare(account),
+        }
+        return headline | {"problems": reading.faults, "tree": tree, "table": table, "matches": matches}
+
+    def csv() -> Rows:
+        """Each problem, then each row that is left out, then each tip with no row."""
+        others = _left_out(account).columns if account else {name: [] for name in Account.LEFT_OUT}
+        groups = [{"problem": reading.faults}, others, {"tip": _bare(account) if account else []}]
+        sizes = [len(next(iter(group.values()))) for group in groups]
+        filled = [
+            [group.get(name, [None] * size) for group, size in zip(groups, sizes, strict=True)]
+            for name in ("problem", *others)
+        ]
+        return Rows({name: [*a, *b, *c] for name, (a, b, c) in zip(("problem", *others), filled, strict=True)})
+
     def blocks(_: bool) -> Iterator[Block]:
-        for title, fields in (("Tree", tree), ("Table", table)):
-            if fields:
+        for title, each in (("Tree", tree), ("Table", table), ("Matching", account and _match_fields(account))):
+            if each:
                 yield Facts(
-                    title,
-                    [(name.replace("_", " ").replace("pd", "PD"), _text(value)) for name, value in fields.items()],
+                    title, [(name.replace("_", " ").replace("pd", "PD"), _text(value)) for name, value in each.items()]
                 )
-        if reading.problems:
-            yield Facts(counted(len(reading.problems), "problem"), [("-", each) for each in reading.problems])
+        yield from _left_out_listings(account) if account else ()
+        if reading.faults:
+            yield Facts(counted(len(reading.faults), "problem"), [("-", each) for each in reading.faults])
         else:
             yield paragraph("No problems found.", "bold")
 
-    return View(
-        fields=lambda: headline | {"problems": reading.problems, "tree": tree, "table": table},
-        csv=lambda: Rows(["problem"], [[each] for each in reading.problems]),
-        blocks=blocks,
-        notices=reading.notices,
-    )
+    return View(fields, csv, blocks, reading.notices)
+
+
+def _match_fields(account: Account) -> dict[str, Any]:
+    threatened = account.threatened(~account.matches.is_matched)
+    return {
+        "rows": {how: count for how, count in account.counts.items() if count},
+        "threatened_left_out": {each: threatened[each] for each in THREATENED if threatened[each]},
+    }
+
+
+def _left_out(account: Account) -> Rows:
+    return Rows(account.left_out())
+
+
+def _bare(account: Account) -> list[str]:
+    return [account.tips[tip] for tip in account.bare_tips.tolist()]
+
+
+def _left_out_listings(account: Account) -> Iterator[Listing]:
+    """The most threatened first."""
+    left_out, order = account.left_out(), {category: place for place, category in enumerate(THREATENED)}
+    names = "line", "name", "category", "suggestion", "reason"
+    rows = [[str(cell or "") for cell in row] for row in zip(*(left_out[name] for name in names), strict=True)]
+    if rows:
+        rows.sort(key=lambda row: order.get(row[2], len(order)))
+        yield Listing("Rows left out", [Column(account.line_word), *map(name_column, names[1:])], rows, len(rows))
+    if tips := _bare(account):
+        yield Listing("Tips with no row", [name_column("tip")], ([tip] for tip in tips), len(tips), most=5)
 
 
 def _tree_fields(file: TreeFile) -> dict[str, Any]:
@@ -64,29 +108,29 @@ def _tree_fields(file: TreeFile) -> dict[str, Any]:
 
 
 def _table_fields(reading: Reading) -> dict[str, Any] | None:
-    if reading.table is None:
+    listing, source, joined = reading.listing, reading.table_source, reading.joined
+    if listing is None or source is None:
         return None
-    sheet, joined = reading.table.sheet, reading.joined
-    roles = {
-        role: "+".join(sheet.header[column] for column in columns) for role, columns in reading.table.roles.items()
-    }
-    used = {column for columns in reading.table.roles.values() for column in columns}
+    table = listing.table
+    used = {column for columns in listing.roles.values() for column in columns}
     fields: dict[str, Any] = {
-        "file": sheet.source.name,
-        "format": sheet.format,
-        "encoding": None if sheet.is_workbook else sheet.source.encoding,
-        "gzip": sheet.source.compressed,
-        "rows": len(reading.table.names),
-        "columns": roles,
-        "unused_columns": [text for column, text in enumerate(sheet.header) if column not in used and text.strip()],
+        "file": source.name,
+        "format": table.format,
+        "encoding": source.encoding if table.is_text else None,
+        "gzip": source.compressed,
+        "rows": len(table.lines),
+        "columns": {role: "+".join(table.header[each] for each in columns) for role, columns in listing.roles.items()},
+        "unused_columns": [text for column, text in enumerate(table.header) if column not in used and text.strip()],
     }
     if joined is not None:
-        counts = joined.categories
+        counts, taxa = joined.categories, joined.taxa or Taxa.unknown(0)
+        kinds = *CATEGORIES, EXTINCT, REGIONALLY_EXTINCT, UNASSESSED
         fields |= {
-            "categories": {each: counts[each] for each in (*CATEGORIES, EXTINCT, UNASSESSED) if counts[each]},
-            "matched_tips": joined.matched,
-            "fundable": int(joined.taxa.fundable.sum()),
-            "full_cost": joined.taxa.cost(joined.taxa.best),
+            "categories": {each: counts[each] for each in kinds if counts[each]},
+            "matched_tips": len(joined.account.tips) - len(joined.account.bare_tips),
+            "listed": int(taxa.listed.sum()),
+            "fundable": int(taxa.fundable.sum()),
+            "full_cost": taxa.cost(taxa.best),
         }
     return fields
 

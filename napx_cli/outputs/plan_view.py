@@ -30,13 +30,13 @@ class Answer:
 
 def selected_rows(selected: Sequence[Funded], replacement_costs: Sequence[float] | None = None) -> Rows:
     if replacement_costs is None:
-        return Rows(Funded._fields, selected)
+        return Rows.of(Funded._fields, selected)
     rows = [(*entry, cost) for entry, cost in zip(selected, replacement_costs, strict=True)]
-    return Rows((*Funded._fields, "replacement_cost"), rows)
+    return Rows.of((*Funded._fields, "replacement_cost"), rows)
 
 
 def edge_rows(plan: Plan) -> Rows:
-    return Rows(Edge._fields, plan.edges())
+    return Rows(plan.edge_columns())
 
 
 def plan_view(answer: Answer) -> View:

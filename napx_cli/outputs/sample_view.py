@@ -14,12 +14,12 @@ def sample_view(summary: SampleSummary) -> View:
     def fields() -> dict[str, Any]:
         return {
             "trees": summary.trees,
-            "left_out": Rows(("tree", "reason"), summary.left_out.items()),
+            "left_out": Rows.of(("tree", "reason"), summary.left_out.items()),
             "budgets": [_budget_fields(each) for each in summary.budgets],
         }
 
     def csv() -> Rows:
-        return Rows(
+        return Rows.of(
             ("budget", *Share._fields), [(each.budget, *row) for each in summary.budgets for row in each.frequency]
         )
 
@@ -32,7 +32,7 @@ def sample_view(summary: SampleSummary) -> View:
 
 
 def per_tree_rows(summary: SampleSummary) -> Rows:
-    return Rows(
+    return Rows.of(
         ("budget", *TreePlan._fields), [(each.budget, *row) for each in summary.budgets for row in each.per_tree]
     )
 
@@ -43,8 +43,8 @@ def _budget_fields(each: BudgetSummary) -> dict[str, Any]:
         "budget": each.budget,
         "plan": plan | {"selected": selected_rows(each.selected)},
         "spread": each.spread,
-        "frequency": Rows(("taxon", "share"), [(row.taxon, row.share) for row in each.frequency]),
-        "per_tree": Rows(TreePlan._fields, each.per_tree),
+        "frequency": Rows.of(("taxon", "share"), [(row.taxon, row.share) for row in each.frequency]),
+        "per_tree": Rows.of(TreePlan._fields, each.per_tree),
     }
 
 

@@ -1,10 +1,11 @@
-"""Writes JSON and CSV a row at a time, since a result can have millions."""
+"""Writes JSON and CSV a block of rows at a time, and a column at a time within it, since a result can have millions."""
 
 import csv
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from json.encoder import encode_basestring_ascii
 from typing import Any, BinaryIO
 
 from napx_cli.model.amount import plain
@@ -22,21 +23,23 @@ def write_json(stream: BinaryIO, document: dict[str, Any]) -> None:
 
 
 def _scalar(value: Any) -> str:
-    return plain(value) if isinstance(value, Decimal) else _encode(value)
+    return "null" if value is None else plain(value) if isinstance(value, Decimal) else _encode(value)
 
 
-def _object(columns: Any, row: Any) -> str:
-    if Decimal in map(type, row):
-        return "{" + ", ".join(f'"{key}": {_scalar(value)}' for key, value in zip(columns, row, strict=True)) + "}"
-    return _encode(dict(zip(columns, row, strict=True)))
+def _json_column(values: list[Any]) -> Iterable[str]:
+    kinds = set(map(type, values))
+    if kinds == {int} or (kinds == {float} and sum(values) * 0 == 0):  # JSON has no nan or inf.
+        return map(repr, values)
+    return map(encode_basestring_ascii if kinds == {str} else _scalar, values)
 
 
 def _pieces(value: Any, newline: str) -> Iterator[str]:
     inner, count = newline + "  ", 0
     if isinstance(value, Rows):
+        template = inner + "{" + ", ".join(f'"{name}": %s' for name in value.columns) + "}"
         yield "["
-        for count, row in enumerate(value.rows, 1):
-            yield "," * (count > 1) + inner + _object(value.columns, row)
+        for count, block in enumerate(value.blocks(), 1):
+            yield "," * (count > 1) + ",".join(map(template.__mod__, zip(*map(_json_column, block), strict=True)))
         yield newline * (count > 0) + "]"
     elif isinstance(value, dict | list):
         is_object = isinstance(value, dict)
@@ -51,6 +54,7 @@ def _pieces(value: Any, newline: str) -> Iterator[str]:
 
 def write_csv(stream: BinaryIO, table: Rows, *, for_terminal: bool = False) -> None:
     def cell(value: Any) -> Any:
+        value = ";".join(value) if isinstance(value, list) else value
         if isinstance(value, str):
             return guarded(visible(value) if for_terminal else value)
         if isinstance(value, bool):
@@ -61,6 +65,8 @@ def write_csv(stream: BinaryIO, table: Rows, *, for_terminal: bool = False) -> N
     try:
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(table.columns)
-        writer.writerows(map(cell, row) for row in table.rows)
+        for block in table.blocks():
+            columns = (each if set(map(type, each)) <= {int, float} else map(cell, each) for each in block)
+            writer.writerows(zip(*columns, strict=True))
     finally:
         text.detach()

@@ -1,19 +1,33 @@
 """A result in the three forms that every command offers."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 from rich.text import Text
 
 from napx_cli.outputs.text import visible
 
 
-class Rows(NamedTuple):
-    """Raw values, for a CSV file or a JSON list of objects."""
+@dataclass(frozen=True)
+class Rows:
+    """Raw values by column, in lists or arrays: for a CSV file, a sheet, or a JSON list of objects."""
 
-    columns: Sequence[str]
-    rows: Iterable[Sequence[Any]]
+    columns: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> "Rows":
+        return cls(dict(zip(names, list(zip(*rows, strict=True)) or [()] * len(names), strict=True)))
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def blocks(self, size: int = 20_000) -> Iterator[list[list[Any]]]:
+        """Each has a list of plain Python values for each column."""
+        for start in range(0, len(self), size):
+            parts = (column[start : start + size] for column in self.columns.values())
+            yield [part.tolist() if isinstance(part, np.ndarray) else list(part) for part in parts]
 
 
 class Column(NamedTuple):

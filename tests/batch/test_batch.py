@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from napx_cli.batch import pool, worker
+from napx_cli.batch import pool
+from napx_cli.inputs.taxa import fitting
 from tests.helpers import COMMAND, ROOT, read_csv, write
 
 TREES = "cranes-20-trees.nwk"
@@ -33,9 +34,9 @@ def whole(napx):
 @pytest.fixture
 def parsed(monkeypatch):
     """The line of each tree that a worker parses."""
-    lines, read_tree = [], worker.read_tree
+    lines, read_tree = [], fitting.read_tree
     monkeypatch.setattr(
-        worker,
+        fitting,
         "read_tree",
         lambda text, settings: lines.append(text.statement.place(text.start)) or read_tree(text, settings),
     )

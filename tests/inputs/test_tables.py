@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import random
+import zipfile
 from decimal import Decimal
 
 import openpyxl
@@ -10,7 +11,7 @@ import pytest
 import napx_cli
 from napx_cli import InputError
 from napx_cli.inputs import source
-from napx_cli.inputs.tables import grid
+from napx_cli.inputs.tables import table as grid
 from tests.helpers import AWKWARD_NAMES, CRANES, quoted, read_csv, write
 
 
@@ -122,7 +123,7 @@ Y = "Y_y,0.5,0.9,1\n"
         (HEAD + Y + "X_x,0.5", "ends in mid-row"),
         (HEAD + 'X_x,0.5,0.9,"1\n' + Y, "line 2: a quoted value"),
         ('taxon,a,b,c,note\nX_x,0.5,0.9,1,"two\nlines"\n\nY_y,2e3,0.9,1,\n', "line 5, column 'a'"),
-        (HEAD + "X_x,0.5,0.9,1\n" + Y + "x x,0.5,0.9,1\n", "line 4: 'x x' is also on line 2"),
+        (HEAD + "X_x,0.5,0.9,1\n" + Y + "x x,0.5,0.9,2\n", "line 4: 'x x' is also on line 2"),
         ("taxon,a,b,c,option\nX_x,0.5,0.9,1,low\nX_x,0.6,0.9,1,high\nY_y,0,1,1,\n", "with another a"),
         ("taxon,a,b,c,success\nX_x,0.5,0.9,1,\nY_y,0,1,1,1\n", "--default success=1"),
         (HEAD + "X_xx,0.5,0.9,1\n" + Y, "no row for 1 tip of the tree: 'X_x' (nearest: 'X_xx')"),
@@ -135,11 +136,19 @@ Y = "Y_y,0.5,0.9,1\n"
         (HEAD, "no rows"),
         ("(X_x:1,Y_y:2);", "were they swapped"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0", "old Excel workbook"),
+        (workbook(CELLS)[:30] + b"mimetypeapplication/vnd.oasis.opendocument.spreadsheet", "OpenDocument file (.ods)"),
+        (workbook([*CELLS, ["Z z", 0.5, 1, 1]]), "'Z z' (row 4)"),
+        (workbook([*CELLS[:2], ["=B1&C1", 0.25, 1, 1]]), "never calculated"),
+        (HEAD + 'X_x,0.5,0.9,"1\nY_y,0.5,0.9,"2\n', "line 2: a quoted value"),
+        (
+            HEAD + "".join(f"Z{i},0,1,1\n" for i in range(99)) + "X_x,0.5,0.9,1,2,3,4,5,6,7,8\n",
+            "line 101: there are 11",
+        ),
         (workbook(CELLS)[:500], "damaged workbook"),
         (workbook(CELLS, CELLS), "--sheet"),
         (workbook([*CELLS[:2], ["Y y", 0.25, 1, "=2*3"]]), "row 3, column 'Cost': '=2*3' is not a number"),
     ],
-    ids=range(39),
+    ids=range(44),
 )
 def test_faults(content, message):
     with pytest.raises(InputError) as caught:
@@ -257,3 +266,54 @@ def test_the_sample_saved_again_gives_the_same_plan():
     copies = [in_a_random_dialect(random.Random(seed), rows) for seed in range(15)]
     for data in (*copies, workbook([CELLS[0], *rows])):
         assert napx_cli.solve(napx_cli.load("cranes.nwk", write("copy", data)), "2.5M").selected == expected
+
+
+def edited(data, part, old, new):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as before, zipfile.ZipFile(stream, "w") as after:
+        for name in before.namelist():
+            text = before.read(name).decode()
+            assert part not in name or old in text
+            after.writestr(name, text.replace(old, new) if part in name else text)
+    return stream.getvalue()
+
+
+def test_a_formula_stored_as_0_counts_only_if_it_was_calculated():
+    data = workbook([*CELLS[:2], ["Y y", 0.25, 1, "=2*0"]])
+    data = edited(data, "sheet2.xml", "<f>2*0</f><v", "<f>2*0</f><v>0</v><x")
+    with pytest.raises(InputError, match="never calculated: open the workbook"):
+        load(data)
+    assert facts(load(edited(data, "xl/workbook.xml", 'fullCalcOnLoad="1"', "")))[1] == (0.25, 1, 0)
+
+
+def test_hidden_sheets_and_rows():
+    other = [CELLS[0], ["X x", 0, 1, 1], ["Y y", 0, 1, 1]]
+    data = edited(
+        workbook(other, CELLS), "xl/workbook.xml", 'sheetId="2" state="visible"', 'sheetId="2" state="hidden"'
+    )
+    problem = load(edited(data, "sheet3.xml", '<row r="3"', '<row r="3" hidden="1"'))
+    assert facts(problem)[1] == (0.25, 1, 790607) and load(data, sheet="S0").full_cost == 2
+    assert "1 row hidden by a filter" in problem.notices[0] and "sheet 'S1' was read" in problem.notices[1]
+
+
+def test_whole_columns_are_read_as_single_cells_are():
+    """A space before each number sends it down the slow way."""
+    for seed in range(150):
+        rng = random.Random(seed)
+        digits = rng.randint(0, 19)
+        rows = [
+            (f"t{i}", f"{rng.random():.{digits}f}", "1", f"{10 ** rng.uniform(-2, 13):.{rng.randint(0, 5)}f}")
+            for i in range(6)
+        ]
+        tree = "(" + ",".join(f"{row[0]}:1" for row in rows) + ");"
+        quick, slow = (
+            load("taxon,pext,b,c\n" + "".join(",".join(f'"{pad}{cell}"' for cell in row) + "\n" for row in rows), tree)
+            for pad in ("", " ")
+        )
+        assert facts(quick) == facts(slow) and quick.taxa.decimals == slow.taxa.decimals, seed
+
+
+def test_many_short_rows_and_an_odd_separator():
+    problem = load("sep=§\n" + HEAD.replace(",", "§") + "X_x§0.5§1§2\nY_y§0.5\n")
+    assert facts(problem) == [(0.5, 1, 2), (0.5,)] and "1 row shorter" in problem.notices[0]
+    assert facts(load(HEAD[:-1] + ",x" * 300 + "\n" * 5000 + "X_x,0.5,1,2\n" + Y))[0] == (0.5, 1, 2)

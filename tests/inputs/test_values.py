@@ -22,8 +22,12 @@ from tests.helpers import write
             ["Critically Endangered", "EW", "Extinct in the Wild (EW)", "CR(PE)", "CR (PEW)", "CRITICALLY_ENDANGERED"],
         ),
         ("EX", ["Extinct", "EP"]),
+        ("RE", ["RE", "Regionally Extinct", "Disparue au niveau régional"]),
+        ("CR", ["CR A2bd+4bd; B1ab(i,iii)", "CR (Possibly Extinct)", "En Peligro Crítico", "Criticamente em Perigo"]),
+        ("VU", ["VU D", "Vulnérable (D2)", "Vulnerable (under review)", "Vulnerável"]),
+        ("NT", ["LRnt", "LRcd", "Quasi menacée", "Casi Amenazado"]),
         ("unassessed", ["DD", "Not Evaluated", "NA", ""]),
-        (None, ["Endangered (VU)", "Not endangered", "Regionally Extinct", "Threatened", "LR", "?", "EN/CR"]),
+        (None, ["Endangered (VU)", "Not endangered", "Threatened", "LR", "?", "EN/CR"]),
     ],
 )
 def test_category_spellings(category, spellings):

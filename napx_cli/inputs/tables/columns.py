@@ -1,147 +1,198 @@
-"""Reads a column's cells as probabilities, categories or amounts, and notes every fault."""
+"""Converts a table's columns whole, going cell by cell only for odd values, and notes every fault."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from napx_cli.errors import InputError, quoted
+import numpy as np
+
+from napx_cli.errors import quoted
 from napx_cli.inputs import numbers
+from napx_cli.inputs.bulk import plain_floats
 from napx_cli.inputs.numbers import COMMA, POINT
-from napx_cli.inputs.settings import InputSettings
-from napx_cli.inputs.tables.grid import Exact
-from napx_cli.inputs.tables.table import Sheet
-from napx_cli.inputs.taxa import redlist
+from napx_cli.inputs.tables.table import Exact, Table, Uncalculated
+from napx_cli.inputs.tables.values import BadValue, flag_value, probability, quantity
+from napx_cli.model.arrays import Flags, Floats, Ints, Texts
+from napx_cli.model.money import Money
 
 T = TypeVar("T")
-PROBABILITY_ROLES = ("a", "b", "extinction", "success")
-_SETTLE = "Say which with --decimal point or --decimal comma."
+FLOAT_DIGITS = 15
+"""A decimal of up to this many digits is the only one that its float rounds to."""
+_USUAL_BLANKS = frozenset(("", "NA"))
+_SHOWS_A_POINT = re.compile(r"\.(?![0-9]{3}\n)|[0-9]{4}\.|\n0?\.")
 
 
-class BadValue(Exception):
-    """What is wrong with a value, and the remedy."""
-
-
-def probability(text: str) -> Decimal:
-    value = numbers.fraction(text)
-    if value is None:
-        raise BadValue("is not a probability. Give a number from 0 to 1, or a percentage such as 85%.")
-    if 1 < value <= 100 and "%" not in text:
-        raise BadValue("is above 1, and looks like a percentage. Divide the column by 100, or add % signs.")
-    if not 0 <= value <= 1:
-        raise BadValue("is not between 0 and 1. Correct it.")
-    return abs(value)
-
-
-def category(text: str) -> str:
-    found = redlist.category_of(text)
-    if found is None:
-        raise BadValue("is not a Red List category. Use LC, NT, VU, EN, CR, EW, EX, DD or NE, or a full name.")
-    return found
-
-
-def quantity(text: str, mark: str | None = None) -> Decimal:
-    """A cost or a utility. `mark` is the column's decimal mark, if that is known."""
-    digits = numbers.split_currency(text)[1]
-    if isinstance(text, Exact) or (digits.isdigit() and digits.isascii()):
-        value: Decimal | None = Decimal(digits)
-    elif mark is None and numbers.is_ambiguous(digits):
-        raise BadValue(f"could have a decimal mark or a thousands separator. {_SETTLE}")
-    else:
-        value = numbers.number(digits, mark or numbers.only_mark(digits) or POINT)
-    if value is None and numbers.only_mark(digits):
-        raise BadValue("has a different decimal mark from the rest of its column. Write them all one way.")
-    if value is None:
-        raise BadValue("is not a number. Give 0 or more, in figures.")
-    if value < 0:
-        raise BadValue("is negative. Give 0 or more.")
-    if numbers.is_too_long(value):
-        raise BadValue(f"has over {numbers.MOST_DIGITS} digits before or after the decimal mark. Round it.")
-    return value.copy_abs()
-
-
-def flag_value(flag: str, text: str, parse: Callable[[str], T]) -> T:
-    try:
-        return parse(text)
-    except BadValue as fault:
-        raise InputError(f"{flag}: {quoted(text)} {fault}") from None
+class Amounts(NamedTuple):
+    money: Money
+    """0 where there is none."""
+    given: Flags
+    currency: str = ""
 
 
 class Cells:
-    """The chosen rows of a sheet, read a role at a time."""
+    """Some rows of a table, read a role at a time. A role may have several columns, and a default."""
 
-    def __init__(self, sheet: Sheet, roles: dict[str, list[int]], rows: list[int], settings: InputSettings) -> None:
-        self.sheet, self.roles, self.rows, self.settings = sheet, roles, rows, settings
-        self.lines = [sheet.lines[row] for row in rows]
+    def __init__(
+        self,
+        table: Table,
+        roles: Mapping[str, Sequence[int]],
+        rows: Ints,
+        defaults: Mapping[str, str] | None = None,
+        decimal: str | None = None,
+        fractions: Sequence[str] = (),
+    ) -> None:
+        """`fractions` are the roles whose values never have thousands, and so show the file's decimal mark."""
+        self.table, self.roles, self.rows = table, roles, rows
+        self.defaults, self.decimal, self.fractions = defaults or {}, decimal, fractions
+        self.faulty = np.zeros(len(rows), dtype=bool)
         self.faults: list[tuple[int, str]] = []
-        self.faulty: set[int] = set()
+        """Each with the index of its row."""
 
     def has(self, role: str) -> bool:
-        return role in self.roles or role in self.settings.defaults
+        return role in self.roles or role in self.defaults
 
-    def texts(self, role: str) -> list[str]:
+    def texts(self, role: str) -> Texts:
         if role not in self.roles:
-            return [""] * len(self.rows)
-        column = self.sheet.column(self.roles[role][0])
-        return [column[row] for row in self.rows]
+            return np.full(len(self.rows), "", dtype=object)
+        return self.table.columns[self.roles[role][0]][self.rows]
 
-    def fault(self, index: int, role: str | None, message: str) -> None:
-        column = self.roles[role][0] if role in self.roles else None
-        self.faults.append((self.lines[index], f"{self.sheet.place(self.lines[index], column)}: {message}"))
-        self.faulty.add(index)
+    def words(self, role: str) -> Texts:
+        """Stripped, and None where empty."""
+        words = np.full(len(self.rows), None, dtype=object)
+        if role in self.roles:
+            texts = self.table.words(self.roles[role][0])[self.rows]
+            words[:] = [None if numbers.is_empty(text) else text.strip() for text in texts]
+        return words
 
-    def values(
-        self, role: str, parse: Callable[[str], T], parse_default: Callable[[str], T] | None = None
-    ) -> list[T | None]:
-        """By row, the value, or else the role's default. None where there is neither, or a fault."""
-        default = self.settings.defaults.get(role)
-        filler = None if default is None else flag_value(f"--default {role}", default, parse_default or parse)
-        known: dict[tuple[type, str], T | None] = {}
-        values: list[T | None] = []
-        for index, text in enumerate(self.texts(role)):
+    def is_empty(self, role: str) -> Flags:
+        if role not in self.roles:
+            return np.ones(len(self.rows), dtype=bool)
+        return np.fromiter(map(numbers.is_empty, self.texts(role)), dtype=bool, count=len(self.rows))
+
+    def fault(self, index: int, role: str | int | None, message: str) -> None:
+        """`role` may also be a column's number."""
+        column = self.roles[role][0] if isinstance(role, str) and role in self.roles else role
+        place = self.table.place(self.rows[index], column if isinstance(column, int) else None)
+        self.faults.append((index, f"{place}: {message}"))
+        self.faulty[index] = True
+
+    def messages(self) -> list[str]:
+        return [message for _, message in sorted(self.faults, key=lambda fault: fault[0])]
+
+    def probabilities(self, role: str, complement: bool = False) -> Floats:
+        """By row, the value or else the role's default; with `complement`, exactly 1 less that. NaN if neither."""
+
+        def parse(text: str) -> float:
+            return float(1 - probability(text) if complement else probability(text))
+
+        filler = flag_value(f"--default {role}", self.defaults[role], parse) if role in self.defaults else np.nan
+        values = np.full(len(self.rows), filler)
+        if role not in self.roles:
+            return values
+        texts = self.texts(role)
+        odd = np.flatnonzero(_is_written(texts))
+        is_short = not complement or max(map(len, texts), default=0) <= len("0.") + FLOAT_DIGITS
+        if is_short and (plain := plain_floats(texts[odd])) is not None:
+            values[odd] = np.round(1 - plain.clip(0, 1), FLOAT_DIGITS) if complement else np.abs(plain)
+            is_exact = np.round(plain.clip(0, 1), FLOAT_DIGITS) == plain if complement else (plain >= 0) & (plain <= 1)
+            odd = odd[~is_exact]
+        values[odd] = self._each(odd, self.roles[role][0], numbers.is_empty, parse, filler, np.nan)
+        return values
+
+    def amounts(self, role: str) -> Amounts:
+        """By row, the sum of the role's columns, or else its default."""
+        parts = [self._amounts(column) for column in self.roles.get(role, ())]
+        signs = {part.currency: column for part, column in zip(parts, self.roles.get(role, ()), strict=True)}
+        if len(signs.keys() - {""}) > 1:
+            self.fault(0, None, f"the columns to be added mix {' and '.join(filter(None, signs))}. Use one currency.")
+        given = np.logical_or.reduce([np.zeros(len(self.rows), dtype=bool), *(part.given for part in parts)])
+        terms = [part.money for part in parts] or [Money(np.zeros(len(self.rows), dtype=np.int64), 0)]
+        if role in self.defaults:
+            text = self.defaults[role]
+            mark = numbers.only_mark(_digits(text)) or (None if COMMA in text else POINT)
+            filler = Money.of([Decimal(0), flag_value(f"--default {role}", text, lambda text: quantity(text, mark))])
+            terms.append(filler.at((~given).astype(np.int64)))
+            given = np.ones(len(self.rows), dtype=bool)
+        return Amounts(Money.total(terms), given, max(signs, default=""))
+
+    def _each(
+        self, indices: Ints, column: int, is_empty: Callable[[str], bool], parse: Callable[[str], T], empty: T, bad: T
+    ) -> list[T]:
+        """Cell by cell, and each distinct text once."""
+        known: dict[tuple[type, str], T] = {}
+        values = []
+        for index, text in zip(indices.tolist(), self.table.columns[column][self.rows[indices]], strict=True):
             key = type(text), text
             try:
                 if key not in known:
-                    known[key] = filler if numbers.is_empty(text) else parse(text)
+                    known[key] = empty if is_empty(text) else parse(text)
                 values.append(known[key])
             except BadValue as fault:
-                hint = " Its formula has no saved result: open the workbook and save it." * (
-                    text[0] == "=" and self.sheet.is_workbook
-                )
-                self.fault(index, role, f"{quoted(text)} {fault}{hint}")
-                values.append(None)
+                what = f"is not a number. {text.REMEDY}" if isinstance(text, Uncalculated) else fault
+                self.fault(index, column, f"{quoted(text)} {what}")
+                values.append(bad)
         return values
 
-    def quantities(self, role: str) -> list[Decimal | None]:
-        mark = self._decimal_mark(role) if role in self.roles else None
-        signs: dict[str, int] = {}
-        for index, text in enumerate(self.texts(role)):
-            if sign := numbers.split_currency(text)[0]:
-                signs.setdefault(sign, index)
-        if len(signs) > 1:
-            self.fault(max(signs.values()), role, f"the column mixes {' and '.join(signs)}. Use one currency.")
-        return self.values(
-            role,
-            lambda text: quantity(text, mark),
-            lambda text: quantity(text, numbers.only_mark(text) or (None if COMMA in text else POINT)),
-        )
+    def _amounts(self, column: int) -> Amounts:
+        whole = self.table.columns[column]
+        is_written = _is_written(whole)
+        if (plain := self._plain_money(whole[is_written])) is not None:
+            units = np.zeros(len(whole), dtype=np.int64)
+            units[is_written] = plain.units
+            return Amounts(Money(units, plain.decimals).at(self.rows), is_written[self.rows])
+        mark, everyone = self._decimal_mark(whole), np.arange(len(self.rows))
+        values = self._each(everyone, column, numbers.is_no_amount, lambda text: quantity(text, mark), None, None)
+        given = np.array([value is not None for value in values], dtype=bool)
+        signs = [numbers.split_currency(text)[0] for text in whole[self.rows]]
+        used = list(dict.fromkeys(filter(None, signs)))
+        for other in used[1:]:
+            self.fault(signs.index(other), column, f"the column mixes {used[0]} and {other}. Use one currency.")
+        return Amounts(Money.of([value or Decimal(0) for value in values]), given, "".join(used[:1]))
 
-    def _marked(self, role: str) -> Iterable[str]:
-        """The whole column's typed cells that hold a point or a comma, matched to a tip or not."""
-        column = self.sheet.column(self.roles[role][0])
-        return [text for text in column if (POINT in text or COMMA in text) and not isinstance(text, Exact)]
+    def _plain_money(self, texts: Texts) -> Money | None:
+        """Short runs of digits, with a point that is surely decimal, go through floats without loss."""
+        values = plain_floats(texts, b"0123456789.")
+        if values is None or max(map(len, texts), default=0) > FLOAT_DIGITS:
+            return None
+        joined = "\n" + "\n".join(texts) + "\n"
+        if POINT in joined and (self.decimal == "comma" or not _SHOWS_A_POINT.search(joined)):
+            return None
+        for decimals in range(FLOAT_DIGITS):
+            units = np.rint(values * 10**decimals)
+            if (units / 10**decimals == values).all() and units.max(initial=0) < 10**FLOAT_DIGITS:
+                return Money(units.astype(np.int64), decimals)
+        return None
 
-    def _decimal_mark(self, role: str) -> str | None:
+    def _decimal_mark(self, column: Texts) -> str | None:
         """From the flag, or the evidence of the whole column. None leaves cells such as 1,234 to be refused."""
-        if self.settings.decimal:
-            return numbers.MARKS[self.settings.decimal]
-        cells = [numbers.split_currency(text) for text in self._marked(role)]
-        shown = [mark for _, digits in cells if (mark := numbers.only_mark(digits))]
-        if shown:
-            return max(POINT, COMMA, key=shown.count)
+        if self.decimal:
+            return numbers.MARKS[self.decimal]
+        cells = Counter((numbers.split_currency(text)[0], _digits(text)) for text in _marked(column))
+        shown: Counter[str | None] = Counter()
+        for (_, digits), count in cells.items():
+            shown[numbers.only_mark(digits)] += count
+        if shown[POINT] or shown[COMMA]:
+            return max(POINT, COMMA, key=shown.__getitem__)
         if any(COMMA in digits for _, digits in cells):
             # Dollars and pounds are not written with three decimals after a comma.
             return POINT if any(sign in ("$", "US$", "£") and COMMA in digits for sign, digits in cells) else None
         # 1.234 is a decimal only if the rest of the file is written that way.
-        others = [text for other in PROBABILITY_ROLES if other in self.roles for text in self._marked(other)]
-        uses_points = all(POINT in text for text in others) if others else "comma" in self.sheet.format
+        columns = [self.table.columns[self.roles[role][0]] for role in self.fractions if role in self.roles]
+        others = [text for other in columns for text in _marked(other)]
+        uses_points = all(POINT in text for text in others) if others else "comma" in self.table.format
         return POINT if uses_points and not any(sign for sign, _ in cells) else None
+
+
+def _is_written(texts: Texts) -> Flags:
+    return ~np.fromiter(map(_USUAL_BLANKS.__contains__, texts), dtype=bool, count=len(texts))
+
+
+def _digits(text: str) -> str:
+    return numbers.split_suffix(numbers.split_currency(text)[1])[0]
+
+
+def _marked(column: Texts) -> list[str]:
+    """The typed cells that hold a point or a comma, whether or not their rows are used."""
+    return [text for text in column if (POINT in text or COMMA in text) and not isinstance(text, Exact)]

@@ -1,72 +1,66 @@
-"""Reads CSV and its relatives with pandas, every cell as text."""
+"""Reads CSV and its relatives with pandas' C engine, every cell as text."""
 
 import csv
 import io
 import re
+import warnings
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, count, islice
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from napx_cli.errors import InputError
-from napx_cli.inputs.settings import InputSettings
-from napx_cli.inputs.source import MOST_TEXT, Source
-from napx_cli.inputs.tables.grid import Grid, check_size, filled_length
-from napx_cli.inputs.taxa.roles import HEADER_ROWS, find_header
+from napx_cli.inputs import source as limits
+from napx_cli.inputs.source import Source
+from napx_cli.inputs.tables.header import HEADER_ROWS, Vocabulary, find_header
+from napx_cli.inputs.tables.table import MOST_COLUMNS, Table, check_size, texts_of
+from napx_cli.model.arrays import Ints, Texts
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
 """In order of preference. Commas and spaces also turn up inside values."""
+_DECLARED = re.compile(r'"?sep=([^\n"\w])"?[,;\t]*(?=\n)', re.IGNORECASE)
 
 
-def read_grid(source: Source, settings: InputSettings) -> Grid:
-    text = source.read_text()
-    check_size(source.name, text.count("\n"), 1)
-    csv.field_size_limit(MOST_TEXT)
-    if declared := re.match(r'"?sep=([^\n"\w])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
-        text, separator = text[declared.end() :], declared[1]
+def read_text_table(source: Source, vocabulary: Vocabulary | None) -> Table:
+    text, separator, width = _text_and_layout(source, vocabulary)
+    may_be_cut = not text.endswith("\n")
+    text += "\n" * may_be_cut
+    is_quoted = _is_quoted(source, text, separator)
+    columns, lengths, lines = _cells(source, text, separator, is_quoted, width)
+    form = f"{SEPARATORS.get(separator, repr(separator))}-separated text"
+    return Table(source.name, form, columns, lines, lengths, may_be_cut)
+
+
+def _text_and_layout(source: Source, vocabulary: Vocabulary | None) -> tuple[str, str, int]:
+    """The text, its separator and its likely width. A table past the size limits is refused on the way."""
+    chunks = source.chunks(limits.MOST_TEXT)
+    first = next(chunks)
+    csv.field_size_limit(limits.MOST_TEXT)
+    if declared := _DECLARED.match(first):
+        first, separator = first[declared.end() :], declared[1]
     else:
-        separator = max(SEPARATORS, key=lambda separator: _fit(text, separator, settings))
-    dialect: dict[str, Any] = {"delimiter": separator, "skipinitialspace": True}
-    try:
-        lines, lengths, filled = _survey(source, text, dialect)
-    except InputError:
-        if separator != "\t":
-            raise
-        dialect["quoting"] = csv.QUOTE_NONE  # Many programs write tabs and never quote.
-        lines, lengths, filled = _survey(source, text, dialect)
-    cells = pd.DataFrame()
-    if any(filled):
-        cells = pd.read_csv(
-            io.StringIO(text),
-            header=None,
-            names=range(max(lengths)),
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            engine="python",  # The same csv module as the survey, so the two agree on every row.
-            **dialect,
-        )
-        cells = cells.set_axis(lines)[[count > 0 for count in filled]].fillna("")
-    return Grid(
-        f"{SEPARATORS.get(separator, repr(separator))}-separated text",
-        cells,
-        [length for length, count in zip(lengths, filled, strict=True) if count],
-        [count for count in filled if count],
-        may_be_cut=not text.endswith("\n"),
-    )
+        if "\n" not in first:
+            check_size(source.name, 1, max(map(first.count, ",;\t|")))
+        separator = max(SEPARATORS, key=lambda each: _fit(first, each, vocabulary))
+    pieces, lines, cells = [], 1, 0
+    for chunk in chain([first], chunks):
+        pieces.append(chunk)
+        lines, cells = lines + chunk.count("\n"), cells + chunk.count(separator) * (separator != " ")
+        check_size(source.name, lines, cells // lines)
+    return source.repaired("".join(pieces)), separator, max(map(len, _opening_rows(first, separator)), default=1)
 
 
-def _opening_rows(text: str, separator: str) -> Iterator[list[str]]:
-    reader = csv.reader(io.StringIO(text[: 1 << 20]), delimiter=separator, skipinitialspace=True)
-    return islice(filter(filled_length, reader), HEADER_ROWS)
+def _opening_rows(text: str, separator: str) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    return list(islice((row for row in reader if "".join(row).strip()), HEADER_ROWS))
 
 
-def _fit(text: str, separator: str, settings: InputSettings) -> tuple[int, int]:
+def _fit(text: str, separator: str, vocabulary: Vocabulary | None) -> tuple[int, int]:
     """How many roles the header names under this separator, and how many rows then have one length."""
-    rows = list(_opening_rows(text, separator))
-    start, roles = (0, 0) if settings.no_header else find_header(rows, settings)
+    rows = _opening_rows(text, separator)
+    start, roles = (0, 0) if vocabulary is None else find_header([row[:MOST_COLUMNS] for row in rows], vocabulary)
     lengths = Counter(len(row) for row in rows[start:])
     length, agreeing = lengths.most_common(1)[0] if rows else (0, 0)
     if separator == " " and (
@@ -78,20 +72,61 @@ def _fit(text: str, separator: str, settings: InputSettings) -> tuple[int, int]:
     return roles, agreeing * (length > 1)
 
 
-def _survey(source: Source, text: str, dialect: dict[str, Any]) -> tuple[list[int], list[int], list[int]]:
-    """By row: its first line, its length and its filled length. pandas reports none of these."""
-    reader = csv.reader(io.StringIO(text), strict=True, **dialect)
-    lines, lengths, filled, line, width = [], [], [], 1, 0
-    try:
-        for row in reader:
-            lines.append(line)
-            lengths.append(len(row))
-            filled.append(filled_length(row))
-            line, width = reader.line_num + 1, max(width, len(row))
-            check_size(source.name, len(lines), width)
-    except csv.Error as error:
+def _is_quoted(source: Source, text: str, separator: str) -> bool:
+    """Whether quotes enclose values. pandas would let two stray ones swallow the rows between them."""
+    if '"' not in text:
+        return False
+    ends = re.escape(separator) + r"\n"
+    sound = re.match(rf'(?: *+(?:"(?:[^"]++|"")*+"|(?!")[^{ends}]*+)[{ends}])*+', text)
+    assert sound is not None
+    if sound.end() < len(text) and separator != "\t":  # Many programs write tabs and never quote.
+        line = text.count("\n", 0, sound.end()) + 1
         raise InputError(
-            f"{source.name}, line {line}: a quoted value does not end where it should ({error}). "
+            f"{source.name}, line {line}: a quoted value does not end where it should. "
             'Close its quotes, and write a quote inside a value as "".'
-        ) from error
-    return lines, lengths, filled
+        )
+    return sound.end() == len(text)
+
+
+def _cells(source: Source, text: str, separator: str, is_quoted: bool, width: int) -> tuple[list[Texts], Ints, Ints]:
+    """The columns, and each row's length and line.
+
+    pandas pads a short row without saying so. So every line gets a last cell of a letter that the text lacks.
+    """
+    end = next(chr(code) for code in chain(range(1, 9), count(0xE000)) if chr(code) not in text)
+    data, newlines = text.replace("\n", f"{separator}{end}\n").encode(), text.count("\n")
+    dialect = {"sep": separator, "quoting": csv.QUOTE_MINIMAL if is_quoted else csv.QUOTE_NONE}
+    while True:
+        check_size(source.name, newlines, width)
+        columns = _parsed(data, width + 1, dialect)
+        lengths = np.full(len(columns[0]) if columns else 1, -1)
+        for number, column in reversed(list(enumerate(columns))):
+            rows = np.flatnonzero(lengths < 0)
+            rows = rows[column[rows] == end]
+            lengths[rows], column[rows] = number, ""
+        if lengths.min() >= 0:
+            break
+        width *= 2  # Some later row is longer than the first ones.
+    columns, spans = columns[: max(lengths.max(), 1)], np.ones(len(lengths), dtype=np.int64)
+    for number, column in enumerate(columns if len(lengths) < newlines else ()):
+        if end in "".join(column):  # A quoted value holds line breaks.
+            spans += [cell.count("\n") for cell in column]
+            columns[number] = texts_of([cell.replace(separator + end, "") for cell in column])
+    return columns, lengths, spans.cumsum() - spans + 1
+
+
+def _parsed(data: bytes, width: int, dialect: dict[str, Any]) -> list[Texts]:
+    """No columns if some row is wider."""
+    options = {"header": None, "names": range(width), "index_col": False, "dtype": object, "na_filter": False}
+    options |= {"skipinitialspace": True, "skip_blank_lines": False, **dialect}
+    # The C engine takes no separator of several bytes, and can run out of buffer on a run of very short rows.
+    for engine in ("c", "python")[not dialect["sep"].isascii() :]:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                frame = pd.read_csv(io.BytesIO(data), engine=engine, **options)  # type: ignore[call-overload]
+        except pd.errors.ParserError as error:
+            if "Expected" in str(error):
+                break
+        else:
+            return list((frame if engine == "c" else frame.fillna("")).to_numpy(copy=True).T)
+    return []

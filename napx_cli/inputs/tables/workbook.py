@@ -4,29 +4,39 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import openpyxl
-import pandas as pd
 from openpyxl.utils import column_index_from_string
 
-from napx_cli.errors import InputError, examples, quoted
-from napx_cli.inputs.settings import InputSettings
-from napx_cli.inputs.source import MOST_TEXT, Source
-from napx_cli.inputs.tables.grid import Exact, Grid, check_size, filled_length
-from napx_cli.inputs.taxa.roles import HEADER_ROWS, find_header, header_key
+from napx_cli.errors import InputError, counted, listed, quoted
+from napx_cli.inputs import source as limits
+from napx_cli.inputs.source import Source
+from napx_cli.inputs.tables.header import HEADER_ROWS, Vocabulary, find_header
+from napx_cli.inputs.tables.table import Exact, Table, Uncalculated, check_size, header_key, texts_of
+from napx_cli.spreadsheet import unescaped
+
+Rows = dict[int, list[str]]
 
 
-def read_grid(source: Source, settings: InputSettings) -> Grid:
+def read_workbook(source: Source, vocabulary: Vocabulary | None, wanted: str | None) -> Table:
+    if b"application/vnd.oasis.opendocument" in source.head[:200]:
+        raise InputError(f"{source.name}: this is an OpenDocument file (.ods). Save the table as xlsx or CSV.")
     data = source.read_bytes()
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MOST_TEXT:
-            raise source.too_large("the workbook", MOST_TEXT)
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > limits.MOST_TEXT:
+            raise source.too_large("the workbook", limits.MOST_TEXT)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheet = _choose_sheet(source, book.worksheets, settings)
-            rows = _rows(source, sheet, data)
+            sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+            sheet = _named(source, sheets, wanted) if wanted is not None else _likeliest(source, sheets, vocabulary)
+            rows, xml = _rows(source, sheet), archive.read(sheet._worksheet_path)
+            if re.search(rb"<(\w+:)?f[ >/]", xml):
+                _show_uncalculated(sheet, data, rows, _wants_calculation(archive))
+            _show_merged(xml, rows)
     except InputError:
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl each have their own
@@ -34,16 +44,30 @@ def read_grid(source: Source, settings: InputSettings) -> Grid:
             f"{source.name}: this is a damaged workbook, or a zip archive of another kind. "
             "Save the table as xlsx or CSV."
         ) from error
-    filled = [len(row) for row in rows.values()]
-    width = max(filled, default=0)
-    cells = pd.DataFrame([row + [""] * (width - len(row)) for row in rows.values()], index=list(rows), dtype=object)
-    return Grid(f"xlsx, sheet {quoted(sheet.title)}", cells, [width] * len(rows), filled)
+    title, lines = f"sheet {quoted(sheet.title)}", sorted(rows)
+    name = f"{source.name}, {title}" if sheets[1:] else source.name
+    notices = _hidden_rows(name, xml, rows)
+    if sheets[1:] and wanted is None:
+        notices.append(f"{source.name} has {len(sheets)} sheets, and {title} was read. --sheet chooses another.")
+    width = max(map(len, rows.values()), default=0)
+    padded = (rows[line] + [""] * (width - len(rows[line])) for line in lines)
+    columns = [texts_of(column) for column in zip(*padded, strict=True)]
+    return Table(name, f"xlsx, {title}", columns, np.array(lines, dtype=np.int64), notices=notices)
+
+
+def sheet_titles(source: Source) -> list[str]:
+    """Empty if the workbook is damaged, which reading it will report."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return openpyxl.load_workbook(io.BytesIO(source.read_bytes()), read_only=True).sheetnames
+    except Exception:
+        return []
 
 
 def _text(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Exact(f"{value:.15g}" if isinstance(value, float) else value)  # the digits that Excel shows
-    return "" if value is None else str(value)
+    return "" if value is None else unescaped(str(value))
 
 
 def _values(sheet: Any) -> Any:
@@ -51,65 +75,70 @@ def _values(sheet: Any) -> Any:
     return sheet.iter_rows(values_only=True)
 
 
-def _choose_sheet(source: Source, sheets: list[Any], settings: InputSettings) -> Any:
-    """The named sheet, or the only one that could be the table."""
-    titles = examples([sheet.title for sheet in sheets], 30)
-    if settings.sheet is not None:
-        named = [sheet for sheet in sheets if sheet.title == settings.sheet]
-        named = named or [sheet for sheet in sheets if header_key(sheet.title) == header_key(settings.sheet)]
-        if len(named) != 1:
-            raise InputError(
-                f"{source.name}: no sheet is called {quoted(settings.sheet)}. Give --sheet one of {titles}."
-            )
-        return named[0]
-    tops = {sheet: [list(map(_text, row)) for row in islice(_values(sheet), HEADER_ROWS)] for sheet in sheets}
-    used = [sheet for sheet, top in tops.items() if any(map(filled_length, top))] or sheets[:1]
-    likely = [sheet for sheet in used if find_header(tops[sheet], settings)[1] >= 2] or used
+def _choices(sheets: Sequence[Any]) -> str:
+    titles = [quoted(sheet.title) + " (hidden)" * (sheet.sheet_state != "visible") for sheet in sheets]
+    return f"Give --sheet one of {listed(titles, 30)}."
+
+
+def _named(source: Source, sheets: Sequence[Any], title: str) -> Any:
+    named = [sheet for sheet in sheets if sheet.title == title]
+    named = named or [sheet for sheet in sheets if header_key(sheet.title) == header_key(title)]
+    if len(named) != 1:
+        raise InputError(f"{source.name}: no sheet is called {quoted(title)}. {_choices(sheets)}")
+    return named[0]
+
+
+def _likeliest(source: Source, sheets: Sequence[Any], vocabulary: Vocabulary | None) -> Any:
+    """The only visible sheet that could be the table."""
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+    tops = {sheet: [list(map(_text, row)) for row in islice(_values(sheet), HEADER_ROWS)] for sheet in visible}
+    used = [sheet for sheet, top in tops.items() if any("".join(row).strip() for row in top)]
+    if not used and len(visible) < len(sheets):
+        raise InputError(f"{source.name}: no visible sheet has a table. {_choices(sheets)}")
+    likely = [sheet for sheet in used if find_header(tops[sheet], vocabulary or {})[1] >= 2] or used or visible[:1]
     if len(likely) > 1:
-        raise InputError(f"{source.name}: several sheets could be the table. Give --sheet one of {titles}.")
+        raise InputError(f"{source.name}: several sheets could be the table. {_choices(sheets)}")
     return likely[0]
 
 
-def _rows(source: Source, sheet: Any, data: bytes) -> dict[int, list[str]]:
-    """By row number, the rows that are not blank."""
-    rows: dict[int, list[str]] = {}
-    width, has_blanks = 0, False
+def _rows(source: Source, sheet: Any) -> Rows:
+    """By number, the rows that are not blank."""
+    rows: Rows = {}
+    width = 0
     for number, values in enumerate(_values(sheet), 1):
         check_size(source.name, number, 1)
         row = list(map(_text, values))
-        has_blanks = has_blanks or None in values
-        if length := filled_length(row):
-            rows[number], width = row[:length], max(width, length)
+        while row and not row[-1].strip():
+            row.pop()
+        if row:
+            rows[number], width = row, max(width, len(row))
             check_size(source.name, len(rows), width)
-    if has_blanks:
-        _show_uncalculated(sheet, data, rows)
-        _show_merged(sheet, data, rows)
     return rows
 
 
-def _show_uncalculated(sheet: Any, data: bytes, rows: dict[int, list[str]]) -> None:
-    """A formula that was saved without its result would pass for an empty cell. Put it there as text."""
+def _wants_calculation(archive: zipfile.ZipFile) -> bool:
+    """XlsxWriter stores 0 as every formula's result, and asks Excel to calculate them on opening."""
+    books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(re.search(rb"""fullCalcOnLoad=["'](1|true)""", xml) for xml in books)
+
+
+def _show_uncalculated(sheet: Any, data: bytes, rows: Rows, zeros_are_stand_ins: bool) -> None:
+    """A formula that was saved without its result would pass for an empty cell, or for 0. Put it there as text."""
     formulas: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
-    pending = [
-        (number, column, value)
-        for number, values in enumerate(_values(formulas), 1)
-        for column, value in enumerate(values)
-        if isinstance(value, str) and value.startswith("=") and not "".join(rows.get(number, [])[column : column + 1])
-    ]
-    if not pending:
-        return
-    # A formula whose result is empty text has the type "str", and is rightly blank.
-    blank = {(cell.row, cell.column - 1) for row in sheet.iter_rows() for cell in row if cell.data_type == "str"}
-    for number, column, formula in pending:
-        if number in rows and (number, column) not in blank:
-            _put(rows[number], column, formula)
+    formulas.reset_dimensions()
+    for number, (written, results) in enumerate(zip(formulas.iter_rows(), sheet.iter_rows(), strict=True), 1):
+        for column, (cell, result) in enumerate(zip(written, results, strict=True)):
+            # A formula whose result is empty text has the type "str", and is rightly blank.
+            is_missing = result.value is None and result.data_type != "str"
+            if cell.data_type == "f" and (is_missing or (zeros_are_stand_ins and result.value == 0)):
+                _put(rows.setdefault(number, []), column, Uncalculated(getattr(cell.value, "text", cell.value)))
 
 
-def _show_merged(sheet: Any, data: bytes, rows: dict[int, list[str]]) -> None:
+def _show_merged(xml: bytes, rows: Rows) -> None:
     """So would the lower cells of a merged range. Whether they repeat its value or share it is the user's to say."""
-    xml = zipfile.ZipFile(io.BytesIO(data)).read(sheet._worksheet_path)
+    last = max(rows, default=0)
     for letters, top, bottom in re.findall(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]+(\d+)"', xml):
-        for number in range(int(top) + 1, min(int(bottom), next(reversed(rows), 0)) + 1):
+        for number in range(int(top) + 1, min(int(bottom), last) + 1):
             if number in rows:
                 _put(rows[number], column_index_from_string(letters.decode()) - 1, f"(merged with row {int(top)})")
 
@@ -117,3 +146,14 @@ def _show_merged(sheet: Any, data: bytes, rows: dict[int, list[str]]) -> None:
 def _put(row: list[str], column: int, text: str) -> None:
     row += [""] * (column + 1 - len(row))
     row[column] = text
+
+
+def _hidden_rows(name: str, xml: bytes, rows: Rows) -> list[str]:
+    tags = re.findall(rb'<(?:\w+:)?row\b[^>]*\shidden="(?:1|true)"[^>]*>', xml)
+    numbers = [int(found[1]) for tag in tags if (found := re.search(rb'\sr="(\d+)"', tag))]
+    hidden = [str(number) for number in numbers if number in rows]
+    notice = (
+        f"{name}: {counted(len(hidden), 'row')} hidden by a filter or by hand ({listed(hidden)}) still count. "
+        "To leave rows out, copy the visible ones to a new sheet."
+    )
+    return [notice] * bool(hidden)

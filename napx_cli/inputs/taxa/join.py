@@ -1,160 +1,145 @@
-"""Joins a table to a tree's tips, and gathers everything that is wrong with it."""
+"""Joins a table of taxa to a tree, and gathers everything that is wrong with it."""
 
-from collections import Counter
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from napx_cli.errors import InputError, counted, quoted
-from napx_cli.inputs.settings import InputSettings
-from napx_cli.inputs.source import Source
-from napx_cli.inputs.tables.columns import Cells
-from napx_cli.inputs.tables.table import Sheet, read_sheet
-from napx_cli.inputs.taxa.names import ABSENT, AMBIGUOUS, NameIndex, with_suggestions
-from napx_cli.inputs.taxa.roles import assign_roles, unused_column_notices
-from napx_cli.inputs.taxa.rows import Row, RowReader, flag_survival
-from napx_cli.model.arrays import Flags
-from napx_cli.model.taxa import Option, Taxa
-
-
-@dataclass(frozen=True)
-class Table:
-    sheet: Sheet
-    roles: dict[str, list[int]]
-    names: list[str]
-    """By row."""
+from napx_cli.inputs.taxa.account import REPEAT, UNREADABLE, Account
+from napx_cli.inputs.taxa.listing import Listing
+from napx_cli.inputs.taxa.matching import SPELLING, Matches
+from napx_cli.inputs.taxa.names import AMBIGUOUS, NameIndex, name_key
+from napx_cli.inputs.taxa.roles import cost_currency, unused_column_notices
+from napx_cli.inputs.taxa.rows import RowReader, Rows, flag_survival
+from napx_cli.inputs.taxa.selection import find_repeats
+from napx_cli.model.arrays import Flags, Ints
+from napx_cli.model.taxa import Basis, Taxa, option_order
+from napx_cli.model.tree import Tree
 
 
 @dataclass
 class Joined:
-    """`taxa` is sound only if there are no problems."""
+    """`tree` and `taxa` are sound only if there are no faults."""
 
-    taxa: Taxa
-    kept: Flags
-    """By tip: false where `--unlisted drop` leaves it out of `taxa`."""
-    matched: int
-    categories: Counter[str]
+    account: Account
+    tree: Tree
+    taxa: Taxa | None = None
+    dropped: list[str] = field(default_factory=list)
+    """Tips that are left out."""
+    parts: dict[str, list[str]] = field(default_factory=dict)
+    """By tip, the taxa that hang from it."""
+    aliases: dict[str, int] = field(default_factory=dict)
+    """By the key of each name in the table that the tree spells otherwise, its taxon."""
+    categories: Counter[str] = field(default_factory=Counter)
     notices: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
 
 
-def read_table(source: Source, settings: InputSettings) -> Table:
-    sheet = read_sheet(source, settings)
-    roles = assign_roles(source.name, sheet.header, settings)
-    columns = [sheet.column(column) for column in roles["taxon"]]
-    names = (
-        [" ".join(part.strip() for part in parts) for parts in zip(*columns, strict=True)]
-        if columns[1:]
-        else columns[0]
-    )
-    return Table(sheet, roles, names)
-
-
-def join(table: Table, tips: list[str], settings: InputSettings) -> Joined:
+def join(listing: Listing, tree: Tree) -> Joined:
     """Rows that match no tip are not read, so their values cannot be at fault."""
-    sheet = table.sheet
-    if not table.names:
-        raise InputError(f"{sheet.source.name}: the table has a header and no rows. Add a row for each tip.")
-    index = NameIndex(tips)
-    owners = [index.find(name) for name in table.names]
-    used = [row for row, owner in enumerate(owners) if owner != ABSENT or not settings.ignore_unmatched]
-    cells = Cells(sheet, table.roles, used, settings)
-    names = [table.names[row] for row in used]
-    reader = RowReader(cells, names)
-    rows = reader.read()
-    by_tip = _group(cells, rows, names, [owners[row] for row in used], index)
-
-    listed = np.zeros(len(tips), dtype=bool)
-    listed[list(by_tip)] = True
-    kept = listed if settings.unlisted == "drop" else np.ones(len(tips), dtype=bool)
-    joined = Joined(_taxa(by_tip, kept, settings), kept, len(by_tip), reader.categories)
-    joined.notices = [
-        *sheet.notices,
-        *sheet.source.encoding_notices(table.names),
-        *unused_column_notices(sheet.header, table.roles, settings),
-        *reader.notices,
+    table, matches = listing.table, listing.match(tree.names)
+    twins = np.flatnonzero(matches.tip == AMBIGUOUS)
+    faults = [
+        f"{table.place(row, listing.roles['taxon'][0])}: {NameIndex(tree.names).fault(matches.names[row])}"
+        for row in twins[:20]
     ]
-    joined.problems = [*sheet.problems, *reader.problems]
-    _report_mismatches(joined, table, owners, [tips[tip] for tip in np.flatnonzero(~listed).tolist()], settings)
-    joined.problems += [message for _, message in sorted(cells.faults, key=lambda fault: fault[0])]
-    return joined
+    if not (matches.is_matched & (matches.tip >= 0)).any():
+        account = listing.account(matches, tree.names)
+        return Joined(account, tree, faults=[*table.faults, *(faults or [account.nothing_matches()])])
 
-
-def _group(
-    cells: Cells, rows: list[Row], names: list[str], owners: list[int], index: NameIndex
-) -> dict[int, list[Row]]:
-    """By tip, its rows: one, or one for each funding level."""
-    by_tip: dict[int, list[Row]] = {}
-    first_row: dict[int, int] = {}
-    for number, (row, name, owner) in enumerate(zip(rows, names, owners, strict=True)):
-        if owner == AMBIGUOUS:
-            cells.fault(number, "taxon", index.fault(name))
-        if owner < 0:
-            continue
-        earlier = by_tip.setdefault(owner, [])
-        first = first_row.setdefault(owner, number)
-        if earlier:
-            also = f"{quoted(name)} is also on line {cells.lines[first]}"
-            if row.option is None or any(other.option in (None, row.option) for other in earlier):
-                cells.fault(
-                    number,
-                    None,
-                    f"{also}. Keep one row, or give each funding level its own name in an 'option' column.",
-                )
-            elif (row.a, row.utility) != (earlier[0].a, earlier[0].utility) and not {first, number} & cells.faulty:
-                cells.fault(
-                    number, None, f"{also}, with another a or utility. Its levels may differ only in b, c and success."
-                )
-        earlier.append(row)
-    return by_tip
-
-
-def _taxa(by_tip: dict[int, list[Row]], kept: Flags, settings: InputSettings) -> Taxa:
-    unlisted = settings.unlisted
-    a = np.full(len(kept), 0.0 if unlisted in (None, "drop") else flag_survival("--unlisted", unlisted or "", settings))
-    utility = np.zeros(len(kept))
-    a[list(by_tip)] = [rows[0].a for rows in by_tip.values()]
-    utility[list(by_tip)] = [rows[0].utility for rows in by_tip.values()]
-    number = (kept.cumsum() - 1).tolist()
-    options = (
-        Option(number[tip], row.cost, row.b, row.option)
-        for tip, rows in by_tip.items()
-        for row in rows
-        if row.cost is not None
-    )
-    return Taxa.build(a[kept], options, utility[kept])
-
-
-def _report_mismatches(
-    joined: Joined, table: Table, owners: list[int], bare_tips: list[str], settings: InputSettings
-) -> None:
-    file = table.sheet.source.name
-    stray = [row for row, owner in enumerate(owners) if owner == ABSENT]
-    stray_names = [table.names[row] for row in stray]
-    if not joined.matched and (settings.unlisted is not None or settings.ignore_unmatched):
-        joined.problems.append(
-            f"{file}: no row matches any tip. The table has {with_suggestions(stray_names[:3], bare_tips)}, and the "
-            f"tree has {with_suggestions(bare_tips[:3], [])}. "
-            "Check the files, or choose the names with --column taxon=HEADER."
+    while True:
+        layout = _Layout(matches, tree, listing.settings.unlisted == "drop")
+        reader = RowReader(
+            table, listing.roles, layout.rows, matches.names[layout.rows], listing.statuses, listing.settings
         )
-        return
-    if bare_tips:
-        count, shown = counted(len(bare_tips), "tip"), with_suggestions(bare_tips, stray_names)
-        if settings.unlisted is None:
-            joined.problems.append(
-                f"{file}: no row for {count} of the tree: {shown}. Correct the names or add rows; or leave such tips "
-                "out with --unlisted drop; or keep them, unfundable, with --unlisted LC or a survival probability."
-            )
-        else:
-            fate = "left out of the tree" if settings.unlisted == "drop" else f"kept as {settings.unlisted}, unfundable"
-            joined.notices.append(f"{count} with no row {fate}: {shown}.")
-    if stray:
-        count = counted(len(stray), "row")
-        shown = with_suggestions(stray_names, bare_tips, [table.sheet.lines[row] for row in stray])
-        if settings.ignore_unmatched:
-            joined.notices.append(f"{count} with no tip ignored: {shown}.")
-        else:
-            joined.problems.append(
-                f"{file}: no tip in the tree for {count}: {shown}. "
-                "Correct the names, or skip such rows with --ignore-unmatched."
-            )
+        rows = reader.read()
+        repeats = find_repeats(reader, rows, layout.taxon)
+        if not (listing.settings.ignore_unmatched and _skip_unreadable(matches, reader)):
+            break
+    counts = np.ones(len(layout.rows), dtype=bool)
+    for index, first in repeats.items():
+        counts[index] = False
+        matches.skip([layout.rows[index]], f"{REPEAT}: of {table.line(layout.rows[first])}")
+
+    account = listing.account(matches, tree.names)
+    notices, mismatches = account.messages()
+    taxon_of = dict(zip(layout.rows.tolist(), layout.taxon.tolist(), strict=True)) if account.aliases else {}
+    return Joined(
+        account,
+        tree.splitting(layout.parts).keeping(np.repeat(layout.kept, layout.copies)),
+        _taxa(listing, account, layout, rows, counts),
+        dropped=[tree.names[tip] for tip in np.flatnonzero(~layout.kept).tolist()],
+        parts={tree.names[tip]: names for tip, names in layout.parts.items()},
+        aliases={key: taxon_of[row] for key, row in account.aliases.items()},
+        categories=Counter(reader.status[counts]) if reader.risk == "category" else Counter(),
+        notices=[
+            *listing.notices,
+            *unused_column_notices(table, listing.roles, listing.settings),
+            *reader.notices,
+            *notices,
+        ],
+        faults=[*table.faults, *faults, *mismatches, *reader.faults, *reader.cells.messages()],
+    )
+
+
+def _skip_unreadable(matches: Matches, reader: RowReader) -> bool:
+    """Skip each name that is not spelled as its tip and has a faulty row, unless no row would be left.
+
+    --ignore-unmatched passes over such a row under --match exact, so matching it must not cost the user a result.
+    """
+    cells = reader.cells
+    is_loose = matches.how[cells.rows] > SPELLING
+    if not (is_loose & cells.faulty).any() or (is_loose.all() and cells.faulty.mean() > 0.5):
+        return False
+    why = {name_key(reader.names[index]): "see the first" for index in np.flatnonzero(is_loose & cells.faulty)}
+    why |= {name_key(reader.names[index]): message for index, message in cells.faults[::-1] if is_loose[index]}
+    for index in np.flatnonzero(is_loose):
+        if (key := name_key(reader.names[index])) in why:
+            matches.skip([cells.rows[index]], f"{UNREADABLE}: {why[key]}")
+    return True
+
+
+class _Layout:
+    """How the matched rows become taxa: a tip is one taxon, or one for each of its parts, or is left out."""
+
+    def __init__(self, matches: Matches, tree: Tree, drops_unlisted: bool) -> None:
+        self.rows = np.flatnonzero(matches.is_matched & (matches.tip >= 0))
+        tip, place = matches.tip[self.rows], np.zeros(len(self.rows), dtype=np.int64)
+        parts: dict[int, dict[str, tuple[int, str]]] = defaultdict(dict)
+        for index in np.flatnonzero(matches.is_part[self.rows]).tolist():
+            name, own = matches.names[self.rows[index]], parts[int(tip[index])]
+            place[index] = own.setdefault(name_key(name), (len(own), name.strip()))[0]
+        self.parts = {tip: [name for _, name in own.values()] for tip, own in parts.items() if len(own) > 1}
+        self.copies = np.ones(len(tree.names), dtype=np.int64)
+        self.copies[list(self.parts)] = [len(names) for names in self.parts.values()]
+        self.kept = np.full(len(tree.names), not drops_unlisted)
+        self.kept[tip], self.kept[matches.spare_tips] = True, False
+        sizes = self.copies * self.kept
+        self.count = int(sizes.sum())
+        self.taxon: Ints = (sizes.cumsum() - sizes)[tip] + place
+        """By row."""
+
+
+def _taxa(listing: Listing, account: Account, layout: _Layout, rows: Rows, counts: Flags) -> Taxa:
+    settings, matches, taxon = listing.settings, account.matches, layout.taxon
+    unlisted = settings.unlisted if settings.unlisted not in (None, "drop") else "0"
+    a, utility = np.full(layout.count, flag_survival("--unlisted", unlisted or "", settings)), np.zeros(layout.count)
+    basis = np.full(layout.count, Basis.UNLISTED, dtype=object)
+    a[taxon], utility[taxon], basis[taxon] = rows.a, rows.utility, rows.basis
+    for index in np.flatnonzero(matches.is_part[layout.rows] & (rows.basis != Basis.EXTINCT)):
+        basis[taxon[index]] = f"{Basis.PART}{matches.names[layout.rows[index]].strip()}"
+    options = np.flatnonzero(counts & rows.cost.given)
+    options = options[
+        option_order(taxon[options], rows.cost.money.units[options], rows.b[options], rows.option[options])
+    ]
+    taxa = Taxa.of(
+        a, utility, taxon[options], rows.b[options], rows.cost.money.at(options), rows.option[options].tolist()
+    )
+    headers = (listing.table.header[column] for column in listing.roles.get("c", ()))
+    return replace(
+        taxa,
+        basis=basis,
+        currency=next(filter(None, map(cost_currency, headers)), rows.cost.currency),
+        is_priced="c" in (*listing.roles, *settings.defaults),
+        matched=(int(matches.is_matched.sum()), len(matches.how)),
+    )

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from napx_cli.errors import InputError, counted, examples, quoted
-from napx_cli.inputs import numbers
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import ZIP_MAGIC, Source
-from napx_cli.inputs.tables.table import Sheet
-from napx_cli.inputs.taxa.join import read_table
+from napx_cli.inputs.tables.columns import Cells
+from napx_cli.inputs.tables.read import read_table
+from napx_cli.inputs.tables.table import Table, header_key
+from napx_cli.inputs.taxa.listing import Listing
 from napx_cli.inputs.taxa.names import NameIndex
-from napx_cli.inputs.taxa.roles import ROLE_OF, header_key
+from napx_cli.inputs.taxa.roles import ROLE_OF, no_name_column
 from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED
@@ -47,32 +48,35 @@ def read_list(source: Source, index: NameIndex) -> list[Entry]:
 
 
 def _table_entries(source: Source, index: NameIndex) -> list[Entry]:
-    table = read_table(source, InputSettings())
-    sheet = table.sheet
-    if sheet.problems:
-        raise InputError(*sheet.problems)
-    options = sheet.column(table.roles["option"][0]) if "option" in table.roles else [""] * len(table.names)
+    listing = Listing(read_table(source, ROLE_OF), InputSettings())
+    table = listing.table
+    if table.faults:
+        raise InputError(*table.faults)
+    if "taxon" not in listing.roles:
+        raise no_name_column(table, listing.settings)
+    options = Cells(table, listing.roles, np.arange(len(table.lines))).words("option")
     return [
         Entry(
-            sheet.place(line),
+            table.place(row),
             unguarded(name) if index.find(unguarded(name)) >= 0 else name,
-            None if numbers.is_empty(option) else unguarded(option).strip(),
+            option and unguarded(option).strip(),
         )
-        for line, name, option, funded in zip(sheet.lines, table.names, options, _is_listed(sheet), strict=True)
+        for row, (name, option, funded) in enumerate(
+            zip(table.words(listing.roles["taxon"][0]), options, _is_listed(table), strict=True)
+        )
         if funded
     ]
 
 
-def _is_listed(sheet: Sheet) -> list[bool]:
+def _is_listed(table: Table) -> list[bool]:
     """By row. A table may hold unfunded taxa too, as a batch's summary does, and mark the funded ones."""
-    keys = [header_key(text) for text in sheet.header]
-    column = next((column for column, key in enumerate(keys) if key in MARK_HEADERS), None)
+    column = next((column for column, text in enumerate(table.header) if header_key(text) in MARK_HEADERS), None)
     if column is None:
-        return [True] * len(sheet.lines)
-    marks = [text.strip().lower() for text in sheet.column(column)]
-    for line, mark in zip(sheet.lines, marks, strict=True):
+        return [True] * len(table.lines)
+    marks = [text.strip().lower() for text in table.words(column)]
+    for row, mark in enumerate(marks):
         if mark not in (*YES, *NO):
-            raise InputError(f"{sheet.place(line, column)}: {quoted(mark)} is unclear. Write yes or no.")
+            raise InputError(f"{table.place(row, column)}: {quoted(mark)} is unclear. Write yes or no.")
     return [mark in YES for mark in marks]
 
 

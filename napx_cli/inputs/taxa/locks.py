@@ -1,7 +1,7 @@
 """--lock-in and --lock-out."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -15,12 +15,11 @@ from napx_cli.model.arrays import Flags
 from napx_cli.model.problem import Problem
 
 
-def apply_locks(problem: Problem, settings: InputSettings) -> tuple[Problem, list[Source]]:
-    """The problem with its locks, and the files that they came from. A lock that names a level is on that level."""
+def apply_locks(problem: Problem, settings: InputSettings, open_file: Callable[[str], Source]) -> Problem:
+    """The problem with its locks. A lock that names a level is on that level."""
     if not settings.lock_in and not settings.lock_out:
-        return problem, []
-    taxa, index = problem.taxa, NameIndex(problem.names)
-    sources: list[Source] = []
+        return problem
+    taxa, index = problem.taxa, NameIndex(problem.names, problem.aliases)
 
     def entries(flag: str, arguments: Iterable[str]) -> list[Entry]:
         found = []
@@ -28,8 +27,7 @@ def apply_locks(problem: Problem, settings: InputSettings) -> tuple[Problem, lis
             if index.find(argument) >= 0:
                 found.append(Entry(flag, argument))
             elif argument.startswith("@"):
-                sources.append(Source(argument[1:], settings.encoding))
-                found += read_list(sources[-1], index)
+                found += read_list(open_file(argument[1:]), index)
             elif "," in argument or os.path.lexists(argument):
                 raise InputError(
                     f"{flag}: {quoted(argument)} is not a tip. Repeat the flag for each taxon, or give a list as @FILE."
@@ -54,7 +52,7 @@ def apply_locks(problem: Problem, settings: InputSettings) -> tuple[Problem, lis
         locked_out[tip] = barred[options] = True
     require(taxa.helps & ~barred, "also locked out. Lock each taxon one way.")
     notices = (*problem.notices, _notice(problem.names, locked_in, locked_out))
-    return replace(problem.with_locks(locked_in, barred), notices=notices), sources
+    return replace(problem.with_locks(locked_in, barred), notices=notices)
 
 
 def _notice(names: list[str], locked_in: Flags, locked_out: Flags) -> str:

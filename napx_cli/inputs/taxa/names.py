@@ -1,10 +1,15 @@
-"""Matches typed names to a tree's tips. Similar spellings are suggested, and never assumed."""
+"""Finds a typed name among a tree's tips, as it is spelled. Similar spellings are suggested, and never assumed."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import repeat
 
-from napx_cli.errors import listed, quoted
+import numpy as np
+
+from napx_cli.errors import quoted
+from napx_cli.model.arrays import Ints
 
 AMBIGUOUS, ABSENT = -2, -1
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u00ad"))
@@ -17,41 +22,52 @@ def name_key(name: str) -> str:
     return " ".join(name.lower().replace("_", " ").split())
 
 
+def _numbered(names: Sequence[str]) -> dict[str, int]:
+    numbers = dict(zip(names, range(len(names)), strict=True))
+    if len(numbers) < len(names):
+        numbers |= {name: AMBIGUOUS for name, count in Counter(names).items() if count > 1}
+    return numbers
+
+
 class NameIndex:
-    def __init__(self, names: Sequence[str]) -> None:
-        self.names = names
-        self.exact = {name: number for number, name in enumerate(names)}
+    def __init__(self, names: Sequence[str], aliases: Mapping[str, int] | None = None) -> None:
+        """`aliases` are other names for some of them, by key."""
+        self.names, self.aliases = names, aliases or {}
+        self.exact = _numbered(names)
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return list(map(name_key, self.names))
 
     @cached_property
     def _loose(self) -> dict[str, int]:
-        loose: dict[str, int] = {}
-        for number, name in enumerate(self.names):
-            key = name_key(name)
-            loose[key] = AMBIGUOUS if key in loose else number
-        return loose
+        return {**self.aliases, **_numbered(self.keys)}
 
     def find(self, name: str) -> int:
-        """The tip's number, or ABSENT, or AMBIGUOUS."""
+        """The name's number, or ABSENT, or AMBIGUOUS."""
         number = self.exact.get(name)
         return self._loose.get(name_key(name), ABSENT) if number is None else number
 
+    def find_exactly(self, names: Sequence[str]) -> Ints:
+        return np.fromiter(map(self.exact.get, names, repeat(ABSENT)), dtype=np.int64, count=len(names))
+
+    def nearest(self, name: str) -> str:
+        """The name, quoted, with the most similar one if any is close."""
+        from rapidfuzz import fuzz, process
+
+        found = process.extractOne(name_key(name), self.keys, scorer=fuzz.ratio, score_cutoff=75)
+        return quoted(name) + (f" (nearest: {quoted(self.names[found[2]])})" if found else "")
+
     def fault(self, name: str) -> str:
         """Why `find` failed, and the remedy."""
-        if self.find(name) == AMBIGUOUS:
-            twins = [quoted(tip) for tip in self.names if name_key(tip) == name_key(name)]
-            return f"{quoted(name)} could be {' or '.join(twins)}. Spell it exactly as the tree does."
-        return f"{with_suggestions([name], self.names)} is not a tip of the tree. Spell it as the tree does."
-
-
-def with_suggestions(names: Sequence[str], candidates: Sequence[str], lines: Sequence[int] = ()) -> str:
-    """The first few names, each with its line and the nearest candidate, and a count of the rest."""
-    from rapidfuzz import fuzz, process
-
-    keys = [name_key(candidate) for candidate in candidates]
-    shown = []
-    for index, name in enumerate(names[:5]):
-        nearest = process.extractOne(name_key(name), keys, scorer=fuzz.ratio, score_cutoff=75)
-        notes = [f"line {lines[index]}"] if lines else []
-        notes += [f"nearest: {quoted(candidates[nearest[2]])}"] if nearest else []
-        shown.append(quoted(name) + (f" ({'; '.join(notes)})" if notes else ""))
-    return listed([*shown, *names[5:]])
+        if self.find(name) != AMBIGUOUS:
+            return f"{self.nearest(name)} is not a tip of the tree. Spell it as the tree does."
+        twins = list(
+            dict.fromkeys(tip for tip, key in zip(self.names, self.keys, strict=True) if key == name_key(name))
+        )
+        if len(twins) == 1 or name in twins:
+            return (
+                f"the tree has duplicate tips named {quoted(name if name in twins else twins[0])}. Give each its own "
+                "name."
+            )
+        return f"{quoted(name)} could be {' or '.join(map(quoted, twins))}. Spell it exactly as the tree does."

@@ -1,10 +1,12 @@
 """Red List categories, and the published ways to turn them into probabilities."""
 
 import re
+import unicodedata
 from decimal import Decimal
 
 CATEGORIES = ("LC", "NT", "VU", "EN", "CR")
-EXTINCT, UNASSESSED = "EX", "unassessed"
+THREATENED = ("CR", "EN", "VU")
+EXTINCT, REGIONALLY_EXTINCT, UNASSESSED = "EX", "RE", "unassessed"
 
 SCHEMES = {
     # Gumbs et al. 2023
@@ -19,33 +21,62 @@ SCHEMES = {
 """Extinction probabilities, in the order of CATEGORIES."""
 
 _SPELLINGS = {
-    "LC": ("lc", "least concern", "lr lc", "lower risk least concern"),
+    "LC": (
+        "lc, least concern, lr lc, lrlc, lower risk least concern, "
+        "preocupacion menor, preoccupation mineure, pouco preocupante, menos preocupante"
+    ),
     "NT": (
-        *("nt", "near threatened", "lr nt", "lower risk near threatened"),
-        *("lr cd", "cd", "lower risk conservation dependent", "conservation dependent"),
+        "nt, near threatened, lr nt, lrnt, lower risk near threatened, "
+        "lr cd, lrcd, cd, lower risk conservation dependent, conservation dependent, "
+        "casi amenazado, casi amenazada, quasi menace, quasi menacee, quase ameacado, quase ameacada"
     ),
-    "VU": ("vu", "vulnerable"),
-    "EN": ("en", "endangered"),
+    "VU": "vu, vulnerable, vulneravel",
+    "EN": "en, endangered, en peligro, en danger, em perigo",
     "CR": (
-        *("cr", "critically endangered", "ew", "extinct in the wild"),
-        *("pe", "possibly extinct", "pew", "possibly extinct in the wild"),
+        "cr, critically endangered, ew, extinct in the wild, pe, possibly extinct, pew, possibly extinct in the wild, "
+        "en peligro critico, en danger critique, en danger critique d extinction, criticamente em perigo, "
+        "em perigo critico, extinto en estado silvestre, extinta en estado silvestre, eteint a l etat sauvage, "
+        "eteinte a l etat sauvage, extinto na natureza, extinta na natureza"
     ),
-    EXTINCT: ("ex", "extinct", "ep", "extinct in prehistory"),
-    UNASSESSED: ("dd", "data deficient", "ne", "not evaluated", "na", "n a", "not applicable", "not assessed"),
+    EXTINCT: "ex, extinct, ep, extinct in prehistory, extinto, extinta, eteint, eteinte",
+    REGIONALLY_EXTINCT: (
+        "re, regionally extinct, extinto a nivel regional, extinta a nivel regional, disparu au niveau regional, "
+        "disparue au niveau regional, regionalmente extinto, regionalmente extinta"
+    ),
+    UNASSESSED: (
+        "dd, data deficient, ne, not evaluated, na, n a, not applicable, not assessed, "
+        "datos insuficientes, donnees insuffisantes, dados insuficientes, informacao insuficiente, no evaluado, "
+        "no evaluada, non evalue, non evaluee, nao avaliado, nao avaliada, no aplicable, non applicable, nao aplicavel"
+    ),
 }
-_MEANING = {spelling: category for category, spellings in _SPELLINGS.items() for spelling in spellings}
+_MEANING = {spelling: category for category, spellings in _SPELLINGS.items() for spelling in spellings.split(", ")}
 _PHRASE = re.compile(rf"\b(?:{'|'.join(sorted(_MEANING, key=len, reverse=True))})\b")
+_CRITERIA = re.compile(r"[\s:,-]+(?:(?:[A-E][1-4]|[DE]\b)(?:[a-e1-4+,;\s]|\([iv,+\s]+\))*+)++$")
+_REMARK = re.compile(r"(.+?)[(\[](.*)[)\]]\s*", re.DOTALL)
 
 
 def category_of(text: str) -> str | None:
-    """The category that a code, a full name or both spell. None if any word is unknown, or they disagree."""
+    """The category that a code, a full name or both spell, perhaps with its criteria or a remark in brackets.
+
+    None if any other word is unknown, or they disagree.
+    """
     if not text.strip():
         return UNASSESSED
-    words = " ".join(word for word in re.split(r"[\W_]+", text.casefold()) if word != "provisional")
-    meanings = {_MEANING[phrase] for phrase in _PHRASE.findall(words)}
-    return meanings.pop() if len(meanings) == 1 and not _PHRASE.sub("", words).strip() else None
+    meanings, rest = _meanings(text)
+    if rest and len(text) < 200:
+        meanings, rest = _meanings(_CRITERIA.sub("", text))
+    if rest and (remark := _REMARK.fullmatch(text)):
+        meanings, rest = _meanings(remark[1])
+    return meanings.pop() if len(meanings) == 1 and not rest else None
+
+
+def _meanings(text: str) -> tuple[set[str], str]:
+    """The categories named, and the words left over."""
+    plain = "".join(each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))
+    words = " ".join(word for word in re.split(r"[\W_]+", plain) if word != "provisional")
+    return {_MEANING[phrase] for phrase in _PHRASE.findall(words)}, _PHRASE.sub("", words).strip()
 
 
 def survival_by_category(scheme: str) -> dict[str, float]:
     survival = [float(1 - Decimal(risk)) for risk in SCHEMES[scheme]]
-    return {**dict(zip(CATEGORIES, survival, strict=True)), EXTINCT: 0.0}
+    return {**dict(zip(CATEGORIES, survival, strict=True)), EXTINCT: 0.0, REGIONALLY_EXTINCT: 0.0}

@@ -1,24 +1,34 @@
-"""What a table's rows say about their taxa: survival, funding options and utility."""
+"""What a table's rows say about their taxa: survival, funding and utility."""
 
 from collections import Counter
-from decimal import Decimal
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from napx_cli.errors import InputError, counted, examples, quoted
+import numpy as np
+
+from napx_cli.errors import InputError, counted, examples, listed, quoted
 from napx_cli.inputs import numbers
 from napx_cli.inputs.settings import InputSettings
-from napx_cli.inputs.tables.columns import Cells, category, flag_value, probability
+from napx_cli.inputs.tables.columns import Amounts, Cells
+from napx_cli.inputs.tables.table import Table, Uncalculated, texts_of
+from napx_cli.inputs.tables.values import flag_value, probability
 from napx_cli.inputs.taxa import redlist
-from napx_cli.inputs.taxa.roles import RISK_ROLES
+from napx_cli.inputs.taxa.roles import RISK_ROLES, Roles, cost_columns, flag_for, risk_columns
+from napx_cli.inputs.taxa.status import Meaning, Statuses, unknown_codes
+from napx_cli.model.arrays import Flags, Floats, Ints, Texts
+from napx_cli.model.taxa import Basis
 
 
-class Row(NamedTuple):
-    a: float
-    b: float
-    """Allows for `success`. Equal to a if the taxon cannot be funded."""
-    cost: Decimal | None
-    utility: float
-    option: str | None
+@dataclass(frozen=True)
+class Rows:
+    """By row."""
+
+    a: Floats
+    b: Floats
+    """Allows for `success`. Equal to a if the row cannot be funded."""
+    cost: Amounts
+    utility: Floats
+    option: Texts
+    basis: Texts
 
 
 def flag_survival(flag: str, text: str, settings: InputSettings) -> float:
@@ -37,123 +47,173 @@ def flag_survival(flag: str, text: str, settings: InputSettings) -> float:
 
 
 class RowReader:
-    """Reads the rows of `cells`. Faults in single rows go to `cells`, and the rest to `problems`."""
+    """Reads some rows of a table. Faults in single rows go to `cells`, and the rest to `faults`."""
 
-    def __init__(self, cells: Cells, names: list[str]) -> None:
-        self.cells, self.names, self.settings = cells, names, cells.settings
-        self.file = cells.sheet.source.name
-        self.problems: list[str] = []
+    def __init__(
+        self, table: Table, roles: Roles, rows: Ints, names: Texts, statuses: Statuses, settings: InputSettings
+    ) -> None:
+        fractions = "a", "b", "extinction", "success"
+        self.cells = Cells(table, roles, rows, settings.defaults, settings.decimal, fractions)
+        self.table, self.roles, self.names, self.statuses, self.settings = table, roles, names, statuses, settings
+        self.faults: list[str] = []
         self.notices: list[str] = []
-        self.categories: Counter[str] = Counter()
-        self._extinct: set[int] = set()
+        self.risk = next((role for group in (roles, settings.defaults) for role in RISK_ROLES if role in group), None)
+        self.status = np.full(len(rows), None, dtype=object)
+        """By row, its category if it has one."""
+        self._basis = np.full(len(rows), Basis.GIVEN, dtype=object)
+        self._may_have_statuses = self.risk == "category"
 
-    def read(self) -> list[Row]:
+    def read(self) -> Rows:
         cells = self.cells
-        unfunded = self._unfunded()
-        funded = self._funded(unfunded)
-        if not cells.has("c"):
-            self._missing("cost", "c", "--default c=1, which makes the budget a count of taxa")
-        costs = cells.quantities("c")
-        successes = cells.values("success", probability)
-        utilities = cells.quantities("utility")
-        has_success = cells.has("success")
-        rows, incomplete = [], []
-        for index, (a, b, cost, success, utility, option) in enumerate(
-            zip(unfunded, funded, costs, successes, utilities, cells.texts("option"), strict=True)
-        ):
-            if b is None or (cost is None and b > a):
-                incomplete.append(self.names[index])
-            b = a if b is None or cost is None else b
-            if has_success and b > a and success != 1:
-                if success is None and index not in cells.faulty:
-                    cells.fault(index, "success", "the cell is empty. Fill it, or add --default success=1.")
-                b = min(a + float(success or 0) * (b - a), b)
-            level = None if numbers.is_empty(option) else option.strip()
-            rows.append(Row(a, b, cost, float(utility or 0), level))
-        if incomplete:
-            self.notices.append(
-                f"{counted(len(incomplete), 'row')} with an empty b or c cannot be funded: {examples(incomplete, 3)}."
-            )
-        return rows
+        a = self._unfunded()
+        funded, cost = self._funded(a), self._costs()
+        success = cells.probabilities("success") if cells.has("success") else np.ones(len(a))
+        incomplete = np.isnan(funded) | (~cost.given & (funded > a))
+        is_lost = self._basis == Basis.EXTINCT
+        best = np.where(incomplete | is_lost, a, np.fmax(a, funded))
+        for index in np.flatnonzero(np.isnan(success) & (best > a) & ~cells.faulty):
+            cells.fault(index, "success", "the cell is empty. Fill it, or add --default success=1.")
+        b = np.where(success == 1, best, np.minimum(a + np.nan_to_num(success) * (best - a), best))
+        if (incomplete := incomplete & ~is_lost).any() and not self.settings.ranking_only:
+            count = counted(int(incomplete.sum()), "row")
+            self.notices.append(f"{count} with an empty b or c cannot be funded: {self._some(incomplete)}.")
+        return Rows(a, b, cost, cells.amounts("utility").money.floats(), cells.words("option"), self._basis)
 
-    def _missing(self, what: str, role: str, other_way: str) -> None:
-        self.problems.append(
-            f"{self.file}: no {what} column is recognised among {examples(self.cells.sheet.header, 12)}. "
-            f"Name it with --column {role}=HEADER, or use {other_way}."
+    def _some(self, rows: Flags) -> str:
+        return examples(self.names[rows].tolist(), 3)
+
+    def _missing(self, what: str, fitting: list[int], remedy: str) -> None:
+        header = self.table.header
+        fit = f" These would fit: {listed([quoted(header[column]) for column in fitting], 8)}." * bool(fitting)
+        self.faults.append(
+            f"{self.table.name}: no {what} column is recognised among {examples(header, 12)}.{fit} {remedy}"
         )
 
-    def _unfunded(self) -> list[float]:
-        cells, defaults = self.cells, self.settings.defaults
-        role = next((role for group in (cells.roles, defaults) for role in RISK_ROLES if role in group), None)
+    def _costs(self) -> Amounts:
+        cells = self.cells
+        cost = cells.amounts("c")
+        if self.settings.ranking_only and not cells.has("c"):
+            return cost._replace(given=np.ones(len(cost.given), dtype=bool))
+        if not cells.has("c"):
+            money, others = cost_columns(self.table, self.roles, cells.rows)
+            counting = "To make the budget a count of taxa instead"
+            remedy = f"Name one with --column c=HEADER. {counting}, add: --default c=1"
+            if money:
+                remedy = f"{counting}, use --default c=1. Or check, and add: {flag_for(self.table, 'c', money[:1])}"
+            self._missing("cost", money or others, remedy)
+        if len(columns := self.roles.get("c", ())) > 1:
+            gaps = [list(map(numbers.is_no_amount, self.table.columns[column][cells.rows])) for column in columns]
+            if (partial := np.any(gaps, axis=0) & ~np.all(gaps, axis=0)).any():
+                count = counted(int(partial.sum()), "row")
+                self.notices.append(f"In {count}, an empty part of the cost counts as 0: {self._some(partial)}.")
+        return cost
+
+    def _unfunded(self) -> Floats:
+        cells, role = self.cells, self.risk
         if role is None:
-            self._missing("survival (a)", "a", "--column category=HEADER or --column extinction=HEADER")
-            return [0.0] * len(self.names)
-        for unused in (other for other in RISK_ROLES if other != role and other in defaults):
-            self.problems.append(
-                f"--default {unused}: the risks in {self.file} are read as {role}, so this would be ignored. "
+            statuses, chances = risk_columns(self.table, self.roles, cells.rows)
+            self._may_have_statuses = bool(statuses)
+            remedy = "Name it with --column a=HEADER, or use --column category=HEADER or --column extinction=HEADER."
+            if statuses:
+                remedy = f"Check, and add: {flag_for(self.table, 'category', statuses[:1])}"
+            self._missing("survival (a)", [*statuses, *chances], remedy)
+            return np.zeros(len(self.names))
+        for unused in (other for other in RISK_ROLES if other != role and other in cells.defaults):
+            self.faults.append(
+                f"--default {unused}: the risks in {self.table.name} are read as {role}, so this would be ignored. "
                 f"Use --default {role}=VALUE."
             )
+        if self.statuses.given and role != "category":
+            self.faults.append(
+                f"--status: the risks in {self.table.name} are read as {role}, so this would be ignored. "
+                "Name the column of codes with --column category=HEADER."
+            )
         if role == "category":
-            return self._from_categories()
-        values = cells.values(role, probability)
-        for index, value in enumerate(values):
-            if value is None and index not in cells.faulty:
-                cells.fault(
-                    index, role, f"{quoted(self.names[index])} has no value. Fill it, or add --default {role}=VALUE."
-                )
-        return [0.0 if value is None else float(value if role == "a" else 1 - value) for value in values]
+            return self._from_statuses()
+        if role in cells.defaults:
+            self._basis[cells.is_empty(role)] = Basis.DEFAULT
+        a = cells.probabilities(role, complement=role == "extinction")
+        for index in np.flatnonzero(np.isnan(a) & ~cells.faulty):
+            cells.fault(
+                index, role, f"{quoted(self.names[index])} has no value. Fill it, or add --default {role}=VALUE."
+            )
+        return np.nan_to_num(a)
 
-    def _from_categories(self) -> list[float]:
+    def _meanings(self) -> list[Meaning]:
+        cells, statuses = self.cells, self.statuses
+        texts, default = cells.texts("category"), cells.defaults.get("category")
+        known = {text: statuses.meaning(text) for text in set(texts)}
+        if default is not None:
+            if statuses.meaning(default) in (None, "skip"):
+                raise InputError(
+                    f"--default category: {quoted(default)} is not a Red List category. Give one such as VU."
+                )
+            empty = {text for text in known if numbers.is_empty(text) and not statuses.names(text)}
+            known |= dict.fromkeys(empty, statuses.meaning(default))
+            self._basis[[text in empty for text in texts]] = Basis.DEFAULT
+        for index, text in enumerate(() if self.table.is_text else texts):
+            if isinstance(text, Uncalculated):
+                cells.fault(index, "category", f"{quoted(text)} has no value. {text.REMEDY}")
+        meanings = texts_of([known[text] for text in texts])
+        if len(unknown := np.flatnonzero(np.equal(meanings, None) & ~cells.faulty)):  # type: ignore[call-overload]
+            cells.fault(unknown[0], "category", unknown_codes(Counter(text.strip() for text in texts[unknown])))
+            cells.faulty[unknown] = True
+        return [redlist.UNASSESSED if meaning is None else meaning for meaning in meanings]
+
+    def _from_statuses(self) -> Floats:
         settings = self.settings
         survival = redlist.survival_by_category(settings.scheme)
         survival[redlist.UNASSESSED] = flag_survival("--unassessed", settings.unassessed, settings)
-        found = [each or redlist.UNASSESSED for each in self.cells.values("category", category)]
-        self.categories = Counter(found)
-        self._extinct = {index for index, each in enumerate(found) if each == redlist.EXTINCT}
+        self.status[:] = meanings = self._meanings()
         scale = ", ".join(f"{each} {survival[each]:g}" for each in redlist.CATEGORIES)
         self.notices.append(f"Red List categories give survival by the {settings.scheme} scheme: {scale}.")
-        if unassessed := [name for name, each in zip(self.names, found, strict=True) if each == redlist.UNASSESSED]:
+        if (unassessed := self.status == redlist.UNASSESSED).any():
+            self._basis[unassessed] = Basis.UNASSESSED
             self.notices.append(
-                f"{counted(len(unassessed), 'unassessed taxon', 'unassessed taxa')} (DD, NE, NA or empty) taken as "
-                f"{settings.unassessed}: {examples(unassessed, 3)}. Change that with --unassessed."
+                f"{counted(int(unassessed.sum()), 'unassessed taxon', 'unassessed taxa')} (DD, NE, NA or empty) taken "
+                f"as {settings.unassessed}: {self._some(unassessed)}. Change that with --unassessed."
             )
-        if self._extinct:
+        if (extinct := self.status == redlist.EXTINCT).any():
             self.notices.append(
-                f"{counted(len(self._extinct), 'extinct taxon', 'extinct taxa')} (EX, EP) cannot be funded."
+                f"{counted(int(extinct.sum()), 'extinct taxon', 'extinct taxa')} (EX, EP) cannot be funded."
             )
-        return [survival[each] for each in found]
+        if (gone := self.status == redlist.REGIONALLY_EXTINCT).any():
+            self.notices.append(
+                f"{counted(int(gone.sum()), 'regionally extinct taxon', 'regionally extinct taxa')} (RE) taken as "
+                f"extinct, and unfundable: {self._some(gone)}. If life elsewhere counts, use --status RE=skip."
+            )
+        self._basis[extinct | gone] = Basis.EXTINCT
+        return np.array([survival[each] if isinstance(each, str) else each for each in meanings], dtype=np.float64)
 
-    def _funded(self, unfunded: list[float]) -> list[float | None]:
-        """By row, b: no lower than a, and None if it is not given."""
+    def _funded(self, a: Floats) -> Floats:
+        """By row, b as given; NaN if it is not."""
         cells = self.cells
-        funded = [None if value is None else float(value) for value in cells.values("b", probability)]
-        if not cells.has("b") and self.categories:
+        if not cells.has("b") and self._may_have_statuses:
             safe = redlist.survival_by_category(self.settings.scheme)["LC"]
             self.notices.append(f"There is no b column, so funding is taken to raise survival to that of LC, {safe:g}.")
-            funded = [safe] * len(funded)
-        elif not cells.has("b"):
-            self._missing("funded survival (b)", "b", "--default b=0.95 or another value")
-        texts = cells.texts("b")
-        differing = [
-            (index, b < a)
-            for index, (a, b) in enumerate(zip(unfunded, funded, strict=True))
-            if b is not None and b != a and index not in cells.faulty and not numbers.is_empty(texts[index])
-        ]
-        below = [index for index, is_below in differing if is_below]
-        if len(below) > max(1, len(differing) / 2):
-            self.problems.append(
-                f"{cells.sheet.place(cells.lines[below[0]])}: b is below a here and in most rows ({len(below):,}), so "
-                "they look like extinction risks. Give chances of survival (1 − risk), with b the funded one."
+            return np.full(len(a), safe)
+        if not cells.has("b") and not self.settings.ranking_only:
+            self._missing(
+                "funded survival (b)", [], "Name it with --column b=HEADER, or use --default b=0.95 or the like."
             )
-            below = []
+        b = cells.probabilities("b")
+        if not (b < a).any():
+            return b
+        is_typed = ~np.isnan(b) & ~cells.faulty & ~cells.is_empty("b")
+        below, texts = np.flatnonzero(is_typed & (b < a)), cells.texts("b")
+        if len(below) > max(1, (is_typed & (b != a)).sum() / 2):
+            cells.fault(
+                below[0],
+                None,
+                f"b is below a here and in most rows ({len(below):,}), so they look like extinction risks. "
+                "Give chances of survival (1 − risk), with b the funded one.",
+            )
+            cells.faulty[below], below = True, below[:0]
         for index in below:
             cells.fault(
                 index,
                 "b",
-                f"{quoted(texts[index])} is below a = {unfunded[index]:.15g} for {quoted(self.names[index])}. "
+                f"{quoted(texts[index])} is below a = {a[index]:.15g} for {quoted(self.names[index])}. "
                 "Funding cannot lower survival: correct it, or leave b empty.",
             )
-        return [
-            a if index in self._extinct else None if b is None else max(a, b)
-            for index, (a, b) in enumerate(zip(unfunded, funded, strict=True))
-        ]
+        return b

@@ -28,8 +28,11 @@ class TreeFile:
     notices: list[str]
 
 
-def read_tree_file(source: Source, settings: InputSettings) -> TreeFile:
-    """Parse the chosen tree, and count the others."""
+def read_tree_file(
+    source: Source, settings: InputSettings, *, may_have_twins: bool = False, is_added: bool = False
+) -> TreeFile:
+    """Parse the chosen tree, and count the others. Twins are tips that share a name."""
+    settings = replace(settings, tree_index=None) if is_added else settings
     wanted, chosen, count = settings.tree_index or 1, None, 0
     for count, text in enumerate(tree_texts(source), 1):
         if count == wanted:
@@ -41,12 +44,10 @@ def read_tree_file(source: Source, settings: InputSettings) -> TreeFile:
             f"{source.name}: there is no tree {wanted}, as the file holds {counted(count, 'tree')}. "
             f"Give --tree-index from 1 to {count}."
         )
-    tree, notices = read_tree(chosen, settings)
+    tree, notices = _Builder(chosen, settings).build(may_have_twins or is_added)
     if count > 1 and settings.tree_index is None:
-        notices.append(
-            f"{source.name} holds {count:,} trees, and the first is used. "
-            "Choose another with --tree-index, or plan across them all with `napx batch`."
-        )
+        advice = " Choose another with --tree-index, or plan across them all with `napx batch`." * (not is_added)
+        notices.append(f"{source.name} holds {count:,} trees, and the first is used.{advice}")
     return TreeFile(source, tree_format(source), count, tree, notices + source.encoding_notices(tree.names))
 
 
@@ -61,8 +62,8 @@ def _refuse_cut_off(last: TreeText, number: int) -> None:
 
 
 def read_tree(text: TreeText, settings: InputSettings) -> tuple[Tree, list[str]]:
-    """The tree and its notices. Raises one error with every fault found."""
-    return _Builder(text, settings).build()
+    """The tree, which may have twins, and its notices. Raises one error with every fault found."""
+    return _Builder(text, settings).build(may_have_twins=True)
 
 
 class _Builder:
@@ -73,14 +74,15 @@ class _Builder:
         self.faults: list[str] = []
         self.notices: list[str] = []
 
-    def build(self) -> tuple[Tree, list[str]]:
+    def build(self, may_have_twins: bool) -> tuple[Tree, list[str]]:
         parent, labels = self.parsed.parent, self.parsed.labels
         children = np.bincount(parent[:-1], minlength=len(parent))
         tips, named = np.flatnonzero(children == 0), np.flatnonzero((children > 0) & labels.astype(bool))
         inner = {node: label.replace("\n", "") for node, label in zip(named.tolist(), labels[named], strict=True)}
         tree = Tree(parent, self.parsed.length, tips, self._names(tips, labels[tips].tolist()), inner)
-        self._report_twins(tree)
         tree = self._with_lengths(tree)
+        if self.faults or not may_have_twins:
+            self._report_twins(tree)
         if self.faults:
             raise InputError(*self.faults)
         if self.parsed.rooting == "U" or (self.parsed.rooting is None and children[-1] == 3):

@@ -1,0 +1,27 @@
+"""A file, to a `Table` under its header."""
+
+from napx_cli.errors import InputError
+from napx_cli.inputs.source import ZIP_MAGIC, Source
+from napx_cli.inputs.tables.header import Vocabulary, with_header
+from napx_cli.inputs.tables.table import Table
+from napx_cli.inputs.tables.text import read_text_table
+from napx_cli.inputs.trees.files import SWAPPED, tree_format
+
+
+def read_table(source: Source, vocabulary: Vocabulary | None, sheet: str | None = None) -> Table:
+    """With no vocabulary, the first row is data."""
+    if source.head.startswith(ZIP_MAGIC):
+        from napx_cli.inputs.tables.workbook import read_workbook
+
+        return with_header(read_workbook(source, vocabulary, sheet), vocabulary)
+    if tree_format(source) and _is_tree(source.opening()):
+        raise InputError(f"{source.name}: this looks like a tree, not a table. {SWAPPED}")
+    if sheet is not None:
+        raise InputError(f"{source.name}: this is not a workbook, so it has no sheets. Leave out --sheet.")
+    return with_header(read_text_table(source, vocabulary), vocabulary)
+
+
+def _is_tree(text: str) -> bool:
+    """A table's title may start with a bracket too."""
+    first_line = text.lstrip().partition("\n")[0]
+    return first_line[:1] not in "([" or first_line.endswith(";") or ":" in first_line or len(first_line) < 3

@@ -1,0 +1,77 @@
+"""Gives each tree of a sample the taxa that the first one settled."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from napx_cli.errors import examples
+from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.taxa.names import ABSENT, AMBIGUOUS, NameIndex
+from napx_cli.inputs.trees.build import read_tree
+from napx_cli.inputs.trees.files import TreeText
+from napx_cli.model.arrays import Ints
+from napx_cli.model.tree import Tree
+
+
+class Fitter:
+    def __init__(
+        self,
+        names: list[str],
+        dropped: Sequence[str],
+        parts: Mapping[str, list[str]],
+        added: Sequence[Tree],
+        settings: InputSettings,
+    ) -> None:
+        """`names` are the taxa. A tip may also be `dropped`, or be split into `parts`. `added` trees join each."""
+        self.names, self.dropped, self.parts, self.added, self.settings = names, dropped, parts, added, settings
+
+    @cached_property
+    def _index(self) -> NameIndex:
+        return NameIndex([*self.names, *self.dropped, *self.parts])
+
+    def __call__(self, text: TreeText) -> tuple[Tree, list[str]]:
+        """The tree with its taxa numbered as `names`, and its notices."""
+        tree, notices = read_tree(text, self.settings)
+        tree, count = Tree.beside([tree, *self.added]), len(self.names)
+        taxon, first_split = self._numbers(tree.names), count + len(self.dropped)
+        if self.parts:
+            parts = list(self.parts.values())
+            tree = tree.splitting(
+                {tip: parts[taxon[tip] - first_split] for tip in np.flatnonzero(taxon >= first_split)}
+            )
+            taxon = self._numbers(tree.names)
+        kept = (taxon >= 0) & (taxon < count)
+        copies = np.bincount(taxon[kept], minlength=count)
+        differences = {
+            "it also has": [tree.names[tip] for tip in np.flatnonzero(taxon < 0)],
+            "it lacks": [self.names[i] for i in np.flatnonzero(copies == 0)],
+            "it repeats": [self.names[i] for i in np.flatnonzero(copies > 1)],
+        }
+        if found := [f"{what} {examples(tips, 3)}" for what, tips in differences.items() if tips]:
+            raise text.statement.error(
+                text.start, f"its tips differ from the sample's: {'; '.join(found)}. Prune all trees to the same tips."
+            )
+        tree = tree.keeping(kept)
+        return Tree(tree.parent, tree.length, tree.tips[np.argsort(taxon[kept])], self.names), notices
+
+    def _numbers(self, tips: list[str]) -> Ints:
+        """Tips that share a name have no row, so they are alike and take their numbers in turn."""
+        taxon, seen = self._index.find_exactly(tips), Counter[str]()
+        for tip in np.flatnonzero(taxon < 0).tolist():
+            name = tips[tip]
+            if taxon[tip] == AMBIGUOUS:
+                taxon[tip] = self._twins[name][min(seen[name], len(self._twins[name]) - 1)]
+                seen[name] += 1
+            else:
+                taxon[tip] = max(self._index.find(name), ABSENT)
+        return taxon
+
+    @cached_property
+    def _twins(self) -> dict[str, list[int]]:
+        numbers = defaultdict(list)
+        for number, name in enumerate(self._index.names):
+            if self._index.exact[name] == AMBIGUOUS:
+                numbers[name].append(number)
+        return numbers
