@@ -1,0 +1,51 @@
+"""Work that several options share, and that is paid for once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from napx_cli.model.arrays import Flags, Ints, Units
+
+
+@dataclass(frozen=True, eq=False)
+class Actions:
+    """By action. A plain problem has none."""
+
+    names: list[str]
+    units: Units
+    """In the same units as the options' costs."""
+    locked_in: Flags
+    barred: Flags
+    option: Ints
+    action: Ints
+    """With `option`, a pair for each action that an option needs, in the order of the options."""
+
+    @classmethod
+    def of(cls, names: list[str], units: Units, option: Ints, action: Ints) -> "Actions":
+        return cls(names, units, np.zeros(len(names), dtype=bool), np.zeros(len(names), dtype=bool), option, action)
+
+    @classmethod
+    def none(cls) -> "Actions":
+        return cls.of([], np.arange(0), np.arange(0), np.arange(0))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def _needs(self) -> dict[int, list[int]]:
+        needs: dict[int, list[int]] = {}
+        for option, action in zip(self.option.tolist(), self.action.tolist(), strict=True):
+            needs.setdefault(option, []).append(action)
+        return needs
+
+    def needs(self, option: int) -> list[int]:
+        return self._needs.get(option, [])
+
+    def needed_by(self, options: Flags) -> Flags:
+        """By action."""
+        return np.bincount(self.action[options[self.option]], minlength=len(self)) > 0
+
+    def count_needs(self, among: Flags, options: int) -> Ints:
+        """By option, how many of these actions it needs."""
+        return np.bincount(self.option[among[self.action]], minlength=options)

@@ -1,0 +1,44 @@
+"""Caps and floors on what a plan pays for."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from napx_cli.model.amount import EXACT, Amount
+from napx_cli.model.arrays import Flags, Ints, Units
+from napx_cli.model.money import Money
+
+
+class Bound(NamedTuple):
+    """A limit in whole units. An *item* is an option or an action; actions are numbered after the options."""
+
+    name: str
+    is_floor: bool
+    items: Ints
+    units: Units
+    amount: int
+
+    def used(self, paid: Flags) -> int:
+        return int(self.units[paid[self.items]].sum())
+
+    def holds(self, paid: Flags) -> bool:
+        return self.used(paid) >= self.amount if self.is_floor else self.used(paid) <= self.amount
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    name: str
+    kind: Literal["cap", "floor"]
+    amount: Amount
+    """A percentage is of the budget."""
+    items: Ints
+    weights: Money | None = None
+    """What each of the items counts for; None for its cost."""
+
+    def in_units(self, costs: Money, budget: Decimal) -> tuple[Bound, int]:
+        """And the decimals of those units. `costs` are by item."""
+        units, decimals = self.weights or Money(costs.units[self.items], costs.decimals)
+        amount = self.amount.of(budget).scaleb(decimals, EXACT)
+        whole = math.ceil(amount) if self.kind == "floor" else math.floor(amount)
+        return Bound(f"--{self.kind} {self.name}", self.kind == "floor", self.items, units, whole), decimals

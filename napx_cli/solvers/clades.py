@@ -1,0 +1,158 @@
+"""The loss of one tree, or of many, as a sum over distinct clades.
+
+A taxon's *ratio* is its extinction over its unfunded extinction. A clade loses its weight times the product of its
+taxa's ratios. Clades with the same taxa therefore merge, whichever trees they come from.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from napx_cli.model.arrays import Flags, Floats, Ints, Links
+from napx_cli.model.problem import Problem
+from napx_cli.solvers.core import Core, open_core
+from napx_cli.solvers.napx.screen import find_ranges
+
+
+def spread(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """Every number of several ranges, and which range each is from."""
+    which = np.repeat(np.arange(len(starts)), ends - starts)
+    return np.arange(len(which)) + (ends - (ends - starts).cumsum())[which], which
+
+
+def shifted(links: Ints, by: int) -> Ints:
+    return np.where(links < 0, -1, links + by)
+
+
+@dataclass(frozen=True, eq=False)
+class Clades:
+    """By clade, smallest first. Only taxa with a decision to make are in them."""
+
+    order: Links
+    """The taxa in the order of each tree's tips, tree after tree."""
+    start: Ints
+    end: Ints
+    """A clade's taxa are order[start:end]."""
+    left: Ints
+    right: Ints
+    """Two clades that make it up; -1 for a single taxon."""
+    weight: Floats
+    taxa: int
+
+    @classmethod
+    def none(cls, taxa: int) -> "Clades":
+        empty = np.arange(0)
+        return cls(empty.astype(np.int32), empty, empty, empty, empty, np.zeros(0), taxa)
+
+    @classmethod
+    def of_problem(cls, problem: Problem) -> "Clades":
+        return cls.of_core(open_core(problem))
+
+    @classmethod
+    def of_core(cls, core: Core) -> "Clades":
+        """Ratios are relative to each tip's first option."""
+        is_tip = core.left < 0
+        first = np.where(is_tip, np.arange(len(is_tip)), core.left)
+        while not np.array_equal(further := first[first], first):
+            first = further
+        end, weight = is_tip.cumsum(), core.length * find_ranges(core).high_product
+        return cls(
+            core.taxon[is_tip].astype(np.int32), end[first] - 1, end, core.left, core.right, weight, len(core.base)
+        )
+
+    @classmethod
+    def summed(cls, trees: Iterable["Clades"]) -> "Clades":
+        """Merged as they come, so that memory follows the number of distinct clades."""
+        held: list[Clades] = []
+        waiting = 0
+        for tree in trees:
+            held.append(tree)
+            waiting += len(tree.weight)
+            if waiting > max(len(held[0].weight) // 2, 100_000):
+                held, waiting = [cls._end_to_end(held)._distinct()], 0
+        return cls._end_to_end(held)._distinct()
+
+    @classmethod
+    def _end_to_end(cls, parts: Sequence["Clades"]) -> "Clades":
+        places = np.cumsum([0, *(len(part.order) for part in parts)])
+        numbers = np.cumsum([0, *(len(part.weight) for part in parts)])
+        columns = [
+            (
+                part.order,
+                part.start + place,
+                part.end + place,
+                shifted(part.left, number),
+                shifted(part.right, number),
+                part.weight,
+            )
+            for part, place, number in zip(parts, places, numbers, strict=False)
+        ]
+        order, start, end, left, right, weight = map(np.concatenate, zip(*columns, strict=True))
+        return cls(order, start, end, left, right, weight, parts[0].taxa)
+
+    def _distinct(self) -> "Clades":
+        """A set of taxa is known by its size and two sums of random 64-bit numbers, which never collide in practice."""
+        size = self.end - self.start
+        if not size.any():
+            return self.none(self.taxa)
+        tokens = np.random.default_rng(0).integers(-(2**63), 2**63, (2, self.taxa))
+        keys = [*(self.sums(token) for token in tokens), size]
+        is_split = (self.left < 0) | ((size[self.left] > 0) & (size[self.right] > 0))
+        order = np.lexsort((~is_split, *keys))
+        order = order[size[order] > 0]
+        is_new = np.append(True, np.any([np.diff(key[order]) != 0 for key in keys], axis=0))
+        number = np.full(len(size) + 1, -1)
+        number[order] = is_new.cumsum() - 1
+        kept, weight = order[is_new], np.bincount(number[order], self.weight[order])
+        return Clades(
+            self.order,
+            self.start[kept],
+            self.end[kept],
+            number[self.left[kept]],
+            number[self.right[kept]],
+            weight,
+            self.taxa,
+        )
+
+    def settled(self, is_open: Flags, ratio: Floats) -> tuple["Clades", float]:
+        """With the other taxa held at their ratios and folded into the weights; and the gain from holding them so."""
+        held = np.where(is_open, 1.0, ratio)
+        stays = is_open[self.order]
+        place = np.append(0, stays.cumsum())
+        weight = self.weight * np.exp(self.logs(held))
+        rest = replace(self, order=self.order[stays], start=place[self.start], end=place[self.end], weight=weight)
+        return rest._distinct(), self.gain(held)
+
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        """By clade, over its taxa. Floats get extended precision, as a difference of long sums loses digits."""
+        running = np.zeros(len(self.order) + 1, dtype=np.longdouble if values.dtype.kind == "f" else np.int64)
+        np.cumsum(values[self.order], dtype=running.dtype, out=running[1:])
+        return np.asarray(
+            running[self.end] - running[self.start], dtype=float if values.dtype.kind == "f" else np.int64
+        )
+
+    def over_ancestors(self, values: Floats) -> Floats:
+        """By taxon, over the clades that hold it."""
+        size = len(self.order) + 1
+        steps = np.bincount(self.start, values, size) - np.bincount(self.end, values, size)
+        return np.bincount(self.order, steps.cumsum()[:-1], self.taxa).astype(np.float64)
+
+    def logs(self, ratio: Floats) -> Floats:
+        """By clade, the logarithm of the product of its ratios."""
+        is_safe = ratio == 0
+        logs = self.sums(np.log(np.where(is_safe, 1.0, ratio)))
+        return np.where(self.sums(is_safe) > 0, -np.inf, logs) if is_safe.any() else logs
+
+    def gain(self, ratio: Floats) -> float:
+        return float((self.weight * -np.expm1(self.logs(ratio))).sum())
+
+    def slopes(self, ratio: Floats) -> Floats:
+        """By taxon, the gain for each unit by which its ratio falls; 0 if it has none left. Good to about 1e-12."""
+        losses = self.over_ancestors(self.weight * np.exp(self.logs(ratio))).clip(0)
+        return np.divide(losses, ratio, out=np.zeros(self.taxa), where=ratio > 0)
+
+    def loss_between(self, better: Floats, worse: Floats) -> float:
+        """What is lost as ratios rise, with every digit even if that is tiny."""
+        changed = self.sums(better != worse) > 0
+        return float((self.weight * (np.exp(self.logs(worse)) - np.exp(self.logs(better))))[changed].sum())
