@@ -1,0 +1,145 @@
+"""The one place that talks to HiGHS."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from napx_cli import progress
+from napx_cli.model.arrays import Flags, Floats, Ints
+from napx_cli.solvers.job import Clock, LimitReached
+
+GRACE_SECONDS = 0.3
+"""HiGHS can run far past its time limit. This long after the limit, its thread is left to end by itself."""
+OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_feasibility_tolerance": 1e-7,
+    "mip_abs_gap": 0.0,
+    "mip_rel_gap": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+SMALL = 700
+"""Up to this many columns, plain branching ends sooner than HiGHS's heuristics and restarts do."""
+WHEN_SMALL = dict.fromkeys(
+    (
+        *(f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")),
+        *("mip_allow_restart", "mip_detect_symmetry"),
+    ),
+    False,
+)
+
+
+class Rows(NamedTuple):
+    """Constraints Σ value · column ≤ upper, as a sparse matrix in any order."""
+
+    row: Ints
+    column: Ints
+    value: Floats
+    upper: Floats
+
+    @classmethod
+    def stacked(cls, parts: "list[Rows]") -> "Rows":
+        starts = np.cumsum([0, *(len(part.upper) for part in parts)])
+        shifted = (part._replace(row=part.row + start) for part, start in zip(parts, starts, strict=False))
+        return cls(*map(np.concatenate, zip(*shifted, strict=True)))
+
+
+class Answer(NamedTuple):
+    values: Floats | None
+    """By column; None if none was found."""
+    bound: float
+    """No solution is worth more; -inf if there is none at all."""
+
+
+class Model:
+    """Maximises a sum of variables that each lie between `lower` and 1."""
+
+    def __init__(self, worth: Floats, lower: Floats, clock: Clock) -> None:
+        self.worth, self.lower, self.clock = worth, lower, clock
+        self.is_abandoned = False
+        self.parts: list[Rows] = []
+        self.highs = highspy.Highs()
+        self._set(OPTIONS)
+        self.highs.addVars(len(worth), lower, np.ones(len(worth)))
+        self.highs.changeColsCost(len(worth), np.arange(len(worth), dtype=np.int32), -worth)
+
+    def _set(self, options: dict[str, Any]) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
+    def add(self, rows: Rows) -> None:
+        cells, which = np.unique(rows.row * len(self.worth) + rows.column, return_inverse=True)
+        row, column = np.divmod(cells, len(self.worth))
+        value, count = np.bincount(which, rows.value, len(cells)), len(rows.upper)
+        self.parts.append(Rows(row, column, value, rows.upper))
+        starts = np.searchsorted(row, np.arange(count)).astype(np.int32)
+        self.highs.addRows(
+            count, np.full(count, -np.inf), rows.upper, len(value), starts, column.astype(np.int32), value
+        )
+
+    def relax(self) -> tuple[Answer, Floats]:
+        """Solve with fractions allowed. Also gives reduced costs: moving a variable off its bound loses at least that.
+
+        The bound is worked out here from the duals, so it holds whatever HiGHS's tolerances.
+        """
+        if not self._run():
+            raise LimitReached("time_limit")
+        if self._is_infeasible():
+            return Answer(None, -np.inf), self.worth
+        solution, rows = self.highs.getSolution(), Rows.stacked(self.parts)
+        prices = np.nan_to_num(-np.array(solution.row_dual)).clip(0)
+        reduced = self.worth - np.bincount(rows.column, rows.value * prices[rows.row], len(self.worth))
+        bound = (prices * rows.upper).sum() + np.maximum(reduced, reduced * self.lower).sum()
+        return Answer(np.nan_to_num(solution.col_value), float(bound)), reduced
+
+    def solve(self, whole: Flags, start: Floats | None, gap: float, report: Callable[[Answer], None]) -> Answer:
+        """To within `gap`. Each solution and bound is reported as it comes, which is all there is if time runs out."""
+        highs, columns = self.highs, np.arange(len(whole), dtype=np.int32)
+        highs.changeColsIntegrality(len(whole), columns, whole.astype(np.uint8))
+        self._set({"mip_abs_gap": gap, **(WHEN_SMALL if len(whole) <= SMALL else {})})
+        if start is not None:
+            highs.setSolution(len(start), columns, start)
+
+        def improved(event: Any) -> None:
+            if not self.is_abandoned:
+                report(Answer(np.array(event.data_out.mip_solution), np.inf))
+
+        def polled(event: Any) -> None:
+            if not self.is_abandoned:
+                report(Answer(None, -event.data_out.mip_dual_bound))
+            event.data_in.user_interrupt = self.clock.is_late()
+
+        highs.clearCallbacks()
+        highs.cbMipImprovingSolution.subscribe(improved)
+        highs.cbMipInterrupt.subscribe(polled)
+        if not self._run():
+            raise LimitReached("time_limit")
+        if self._is_infeasible():
+            return Answer(None, -np.inf)
+        info, is_solved = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        bound = -(info.mip_dual_bound if whole.any() else info.objective_function_value) if is_solved else np.inf
+        return Answer(np.array(highs.getSolution().col_value) if is_solved else None, bound)
+
+    def _is_infeasible(self) -> bool:
+        kinds = highspy.HighsModelStatus
+        return self.highs.getModelStatus() in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible)
+
+    def _run(self) -> bool:
+        """Returns whether it ended in time."""
+        self.clock.check_time()
+        self._set({"time_limit": self.highs.getRunTime() + self.clock.deadline - time.perf_counter() + 1e-3})
+        thread = threading.Thread(target=self.highs.run, daemon=True)
+        thread.start()
+        while thread.is_alive() and not self.clock.is_late():
+            thread.join(0.05)
+        thread.join(GRACE_SECONDS)
+        if thread.is_alive():
+            self.is_abandoned = True
+            progress.abandon(thread)
+            return False
+        kinds = highspy.HighsModelStatus
+        return self.highs.getModelStatus() not in (kinds.kTimeLimit, kinds.kInterrupt)
