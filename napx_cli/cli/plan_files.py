@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from napx_cli.analysis.curve import curve, even_budgets
 from napx_cli.cli.session import Session
-from napx_cli.outputs.nexus import write_annotated_tree
+from napx_cli.outputs.annotated import write_annotated_tree
 from napx_cli.outputs.plan_view import Answer, edge_rows, plan_view
 from napx_cli.outputs.serial import write_csv
 from napx_cli.solvers.settings import SolverSettings
