@@ -1,0 +1,108 @@
+"""The ranges around a, b and c: from columns, from --spread and from Red List categories."""
+
+import numpy as np
+
+from napx_cli.errors import InputError, quoted
+from napx_cli.inputs import numbers
+from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.tables.columns import Cells
+from napx_cli.inputs.taxa import redlist
+from napx_cli.inputs.taxa.actions import ActionTable
+from napx_cli.inputs.taxa.rows import RowReader, Rows
+from napx_cli.model.arrays import Flags, Floats, Ints
+from napx_cli.model.taxa import Basis
+from napx_cli.model.uncertainty import UNKNOWN_PLACE, Chance, Ranges, Span
+
+PLACES = {category: place for place, category in enumerate(redlist.CATEGORIES, 1)}
+
+
+def read_ranges(
+    reader: RowReader,
+    rows: Rows,
+    taxon: Ints,
+    options: Ints,
+    a: Floats,
+    actions: ActionTable | None,
+    threshold: float | None,
+) -> Ranges | None:
+    """None if nothing could vary. `taxon` is by row, `options` are the rows that are options, and `a` is by taxon.
+
+    Faults are kept for whoever draws, since a plan without draws does not use these columns.
+    """
+    settings, old = reader.settings, reader.cells
+    has_columns = any("_" in role for role in (*old.roles, *(actions.roles if actions else ())))
+    if not (has_columns or settings.spread or reader.risk == "category"):
+        return None
+    cells = Cells(old.table, old.roles, old.rows, decimal=settings.decimal, fractions=old.fractions)
+    is_alive, is_funded = rows.basis != Basis.EXTINCT, ~np.isnan(rows.raw_b)
+    place = _places(reader) * is_alive
+    unfunded, is_given = _span(cells, "a", rows.a, is_alive, is_alive & (place == 0), settings)
+    place[is_given] = 0
+    follows = (place > 0) & (not old.has("b"))
+    funded, is_given = _span(cells, "b", np.nan_to_num(rows.raw_b), is_funded, is_funded & ~follows, settings)
+    first = np.zeros(len(a), dtype=np.int64)
+    first[taxon[::-1]] = np.arange(len(taxon))[::-1]
+    for row in np.flatnonzero(np.any([end != end[first[taxon]] for end in unfunded], axis=0) & ~cells.faulty):
+        cells.fault(
+            row, None, f"{quoted(reader.names[row])} has another a_low or a_high on an earlier row. Give it one range."
+        )
+    by_taxon, places = Span(a.copy(), a.copy(), a.copy()), np.zeros(len(a), dtype=np.int64)
+    by_taxon.low[taxon], by_taxon.high[taxon], places[taxon] = unfunded.low, unfunded.high, place
+
+    costs = [_span(cells, "c", rows.cost.money.floats(), rows.cost.given, rows.cost.given, settings)[0].take(options)]
+    faults = cells.messages()
+    if actions is not None:
+        own, everyone = np.arange(len(actions.names)), actions.cost.given
+        cells = Cells(actions.table, actions.roles, own, decimal=settings.decimal)
+        costs.append(_span(cells, "c", actions.cost.money.floats(), everyone, everyone, settings)[0])
+        faults += cells.messages()
+    return Ranges(
+        Chance(by_taxon, places),
+        Chance(funded, (follows & ~is_given).astype(np.int64) * PLACES["LC"]).take(options),
+        np.where(is_funded, np.nan_to_num(rows.success), 0.0)[options],
+        Span(*map(np.concatenate, zip(*costs, strict=True))),
+        np.array(redlist.SCHEMES[settings.scheme], dtype=np.float64),
+        threshold,
+        tuple(faults),
+    )
+
+
+def _places(reader: RowReader) -> Ints:
+    """An unassessed taxon may be anywhere on the scale, unless --unassessed says where."""
+    chosen = redlist.category_of(reader.settings.unassessed)
+    places = PLACES | {
+        redlist.UNASSESSED: UNKNOWN_PLACE if chosen == InputSettings.unassessed else PLACES.get(chosen or "", 0)
+    }
+    return np.array([places.get(status, 0) for status in reader.status], dtype=np.int64)
+
+
+def _span(
+    cells: Cells, role: str, best: Floats, counts: Flags, spreads: Flags, settings: InputSettings
+) -> tuple[Span, Flags]:
+    """The range of each row that `counts`, and whether the table gives it. --spread serves the rows that `spreads`."""
+    ends = []
+    for column, sign, word in ((f"{role}_low", -1, "above"), (f"{role}_high", 1, "below")):
+        if role == "c":
+            amounts = cells.amounts(column)
+            ends.append(np.where(counts & amounts.given, amounts.money.floats(), np.nan))
+        else:
+            ends.append(np.where(counts, cells.probabilities(column), np.nan))
+        for row in np.flatnonzero(sign * (ends[-1] - best) < -1e-12 * best):
+            text = quoted(cells.texts(column)[row])
+            cells.fault(
+                row,
+                column,
+                f"{text} is {word} {role} = {best[row]:.15g}. A range must hold its best value: correct one.",
+            )
+    is_given = ~np.isnan(ends[0]) | ~np.isnan(ends[1])
+    width = best * _share(settings, role) * (spreads & ~is_given)
+    return Span(
+        np.fmin(ends[0], best - width), best, np.fmax(ends[1], np.minimum(best + width, np.inf if role == "c" else 1))
+    ), is_given
+
+
+def _share(settings: InputSettings, role: str) -> float:
+    share = numbers.fraction(text := settings.spread.get(role, "0"))
+    if share is None or not 0 <= share <= 1:
+        raise InputError(f"--spread {role}: {quoted(text)} is not a share. Give one from 0 to 100%, such as 30%.")
+    return float(share)

@@ -1,0 +1,159 @@
+"""How far the inputs may be from their best values: draws, and their means. The rules are in docs/uncertainty.md."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from napx_cli.model.arrays import Floats, Ints
+
+UNKNOWN_PLACE = 6
+"""Of a taxon that could be in any category. LC to CR have the places 1 to 5, and 0 means no category."""
+LEAST_RISK = 1e-4
+MODES, LOGITS, WIDEST = 129, 801, 20.0
+QUADRATURE = (np.arange(2048) + 0.5) / 2048
+
+
+def _logistic(x: Floats) -> Floats:
+    return np.asarray(1 / (1 + np.exp(-x)))
+
+
+def _logit(p: Floats) -> Floats:
+    return np.log(p) - np.log1p(-p)
+
+
+@cache
+def _pert_table() -> Floats:
+    """Quantiles of PERT on [0, 1], by mode and by the logit of the level. Read off it, they are good to 1e-4."""
+    grid = np.linspace(-30, 30, 6001)
+    middles, rows = _logistic((grid[1:] + grid[:-1]) / 2), []
+    for mode in np.linspace(0, 1, MODES):
+        mass = middles ** (1 + 4 * mode) * middles[::-1] ** (5 - 4 * mode)
+        odds = np.log(mass.cumsum()[:-1]) - np.log(mass[::-1].cumsum()[::-1][1:])
+        rows.append(_logistic(np.interp(np.linspace(-WIDEST, WIDEST, LOGITS), odds, grid[1:-1])))
+    return np.array(rows)
+
+
+class Span(NamedTuple):
+    """PERT distributions: beta, with the shapes 1 + 4m and 5 − 4m for a best value at the share m of the way."""
+
+    low: Floats
+    best: Floats
+    high: Floats
+
+    def take(self, places: Ints) -> "Span":
+        return Span(self.low[places], self.best[places], self.high[places])
+
+    @property
+    def mean(self) -> Floats:
+        return np.where(self.high > self.low, (self.low + 4 * self.best + self.high) / 6, self.best)
+
+    def at(self, levels: Floats) -> Floats:
+        """The quantiles. `levels` has a place for each distribution on its last axis."""
+        values, wide = np.broadcast_to(self.best, levels.shape).copy(), np.flatnonzero(self.high > self.low)
+        if len(wide):
+            (low, best, high), table = self.take(wide), _pert_table()
+            down, row = np.modf((best - low) / (high - low) * (MODES - 1) * (1 - 1e-12))
+            along, column = np.modf(((_logit(levels[..., wide]) / WIDEST + 1) / 2).clip(0, 1 - 1e-12) * (LOGITS - 1))
+            i, j = row.astype(np.int64), column.astype(np.int64)
+            upper, lower = ((1 - along) * table[k, j] + along * table[k, j + 1] for k in (i, i + 1))
+            values[..., wide] = low + (high - low) * ((1 - down) * upper + down * lower)
+        return values
+
+
+class Chance(NamedTuple):
+    """Chances of survival: by a place on the Red List's scale, or else by a span."""
+
+    span: Span
+    place: Ints
+
+    def take(self, places: Ints) -> "Chance":
+        return Chance(self.span.take(places), self.place[places])
+
+    def at(self, levels: Floats, risks: Floats) -> Floats:
+        """`risks` are the scheme's, from LC to CR."""
+        values, placed = self.span.at(levels), np.flatnonzero(self.place)
+        if len(placed):
+            place, level = self.place[placed], levels[..., placed]
+            u = np.where(place == UNKNOWN_PLACE, 5.5 - 5 * level, place + 0.5 - level)
+            logits = _logit(np.minimum(risks, 1 - LEAST_RISK))
+            logits = np.array([2 * logits[0] - logits[1], *logits, 2 * logits[-1] - logits[-2]])
+            values[..., placed] = 1 - _logistic(np.interp(u, np.arange(7), logits)).clip(LEAST_RISK, 1 - LEAST_RISK)
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Ranges:
+    """What may vary. Before --threshold and `success`, which apply to each draw."""
+
+    a: Chance
+    """By taxon."""
+    b: Chance
+    """By option."""
+    success: Floats
+    cost: Span
+    """By item, in money."""
+    risks: Floats
+    threshold: float | None
+    faults: tuple[str, ...] = ()
+    """They matter only if there are draws."""
+
+    def chances(self, levels: Floats, owner: Ints) -> tuple[Floats, Floats]:
+        """a by taxon and b by option, with each taxon at its own level."""
+        a = self.a.at(levels, self.risks)
+        b = with_success(a[owner], self.b.at(levels[owner], self.risks), self.success)
+        return (a, b) if self.threshold is None else (is_secure(a, self.threshold), is_secure(b, self.threshold))
+
+    def mean_chances(self, owner: Ints) -> tuple[Floats, Floats]:
+        """Taxa are taken as options that never succeed, and those that are alike are worked out once."""
+        count = len(self.a.place)
+        own, option = np.append(np.arange(count), owner), np.append(np.full(count, -1), np.arange(len(owner)))
+        columns = [each[own] for each in (*self.a.span, self.a.place)]
+        columns += [np.append(each, 0)[option] for each in (*self.b.span, self.b.place, self.success)]
+        kinds, kind = np.unique(np.column_stack(columns).astype(np.float64), axis=0, return_inverse=True)
+        means = np.hstack([self._means(kinds[start : start + 256].T) for start in range(0, len(kinds), 256)])
+        a, rise = means[:, kind.ravel()]
+        return a[:count], np.minimum(a[owner] + rise[count:], 1.0)
+
+    def _means(self, columns: Floats) -> Floats:
+        """Of a, and of the rise that funding brings."""
+        a, b = (Chance(Span(*columns[at : at + 3]), columns[at + 3].astype(np.int64)) for at in (0, 4))
+        success = columns[8]
+
+        def unfunded(levels: Floats) -> Floats:
+            return a.at(levels, self.risks)
+
+        def funded(levels: Floats) -> Floats:
+            return with_success(unfunded(levels), b.at(levels, self.risks), success)
+
+        if self.threshold is not None:
+            before, after = (_chance_above(self.threshold, each, len(success)) for each in (unfunded, funded))
+            return np.array([before, after - before])
+        levels = np.repeat(QUADRATURE[:, None], len(success), axis=1)
+        draws = [chance.at(levels, self.risks) for chance in (a, b)]
+        means = [
+            np.where(each.place, drawn.mean(axis=0), each.span.mean) for each, drawn in zip((a, b), draws, strict=True)
+        ]
+        rise = means[1] - means[0] + (draws[0] - draws[1]).clip(0).mean(axis=0)
+        return np.array([means[0], np.where((draws[1] > draws[0]).any(axis=0), success * rise.clip(0), 0.0)])
+
+
+def _chance_above(threshold: float, quantile: Callable[[Floats], Floats], count: int) -> Floats:
+    """By bisection, since a quantile never falls as its level rises."""
+    level = np.full(count, 0.5)
+    for step in range(2, 42):
+        level += np.where(is_secure(quantile(level), threshold), -1, 1) * 0.5**step
+    return np.asarray(1 - level).round(10)
+
+
+def with_success(a: Floats, b: Floats, success: Floats) -> Floats:
+    """b, no lower than a, allowing for the chance that funding fails."""
+    best = np.maximum(a, b)
+    return np.where(success == 1, best, np.minimum(a + success * (best - a), best))
+
+
+def is_secure(survival: Floats, threshold: float) -> Floats:
+    """1 or 0. A b that `success` brought to the threshold must not miss it by rounding."""
+    return (survival >= threshold * (1 - 1e-12)).astype(np.float64)
