@@ -1,0 +1,48 @@
+"""Further plans, each the best that differs enough from those before it."""
+
+import math
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from napx_cli import progress
+from napx_cli.errors import InfeasibleError, InputError, counted
+from napx_cli.model.amount import Amount
+from napx_cli.model.limits import Limit
+from napx_cli.model.money import Money
+from napx_cli.model.plan import Plan
+from napx_cli.model.problem import Problem
+from napx_cli.solvers import dispatch
+from napx_cli.solvers.settings import SolverSettings
+
+
+def with_alternatives(problem: Problem, budget: Decimal, settings: SolverSettings, count: int, differ: Amount) -> Plan:
+    """The best plan, with up to `count` others."""
+    if not (0 < differ.value <= 100 if differ.is_percent else differ.value >= 1 and differ.value % 1 == 0):
+        raise InputError("--differ: give a whole number from 1, or a percentage above 0 and up to 100.")
+    settings = replace(settings, method=settings.method_for(is_tied=True))
+    plans, limits, notices = [dispatch.solve(problem, budget, settings)], problem.taxa.limits, []
+    with progress.task("Alternatives", count) as task:
+        while len(plans) <= count:
+            limits = (*limits, _unlike(plans[-1], differ))
+            try:
+                plan = dispatch.solve(replace(problem, taxa=replace(problem.taxa, limits=limits)), budget, settings)
+            except InfeasibleError:
+                notices.append(f"Only {counted(len(plans) - 1, 'alternative')} can differ by --differ from all before.")
+                break
+            plans.append(replace(plan, problem=problem))
+            notices += [f"Alternative {len(plans) - 1}: {notice}" for notice in plan.notices]
+            task.advance()
+    first, seconds = plans[0], sum(plan.seconds for plan in plans)
+    return replace(first, alternatives=plans[1:], notices=(*first.notices, *notices), seconds=seconds)
+
+
+def _unlike(plan: Plan, differ: Amount) -> Limit:
+    """A cap on how many are kept of the rows and actions that a plan pays for by choice."""
+    taxa = plan.problem.taxa
+    is_only = np.bincount(taxa.owner[taxa.allowed], minlength=len(taxa.a)) == 1
+    is_locked = np.append((taxa.locked_in & is_only)[taxa.owner], taxa.actions.locked_in)
+    items = np.flatnonzero(plan.paid & (taxa.costs.units > 0) & ~is_locked)
+    fewer = max(math.ceil(differ.of(Decimal(len(items)))), 1)
+    return Limit("differ", "cap", Amount(Decimal(len(items) - fewer)), items, Money(np.ones(len(items), np.int64), 0))
