@@ -1,5 +1,7 @@
 """The errors that users see, and helpers for wording them."""
 
+import errno
+import sys
 from collections.abc import Sequence
 
 
@@ -12,6 +14,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+class InfeasibleError(InputError):
+    """No plan within this budget keeps the locks and the limits."""
 
 
 class RunError(RuntimeError):
@@ -35,3 +41,10 @@ def listed(items: Sequence[str], most: int = 5) -> str:
 def examples(names: Sequence[str], most: int = 5) -> str:
     """The first few names, quoted, and a count of the rest."""
     return listed([*map(quoted, names[:most]), *names[most:]], most)
+
+
+def is_closed_pipe(error: BaseException) -> bool:
+    """Of an error in writing to standard output. Windows reports a closed pipe as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (
+        sys.platform == "win32" and getattr(error, "errno", None) == errno.EINVAL
+    )

@@ -1,5 +1,6 @@
 """Lets long work report on itself. Nothing shows until the command line installs a display."""
 
+import atexit
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -31,6 +32,7 @@ class Task:
 
 display = Display()
 _tasks: list[Task] = []
+_abandoned: list[threading.Thread] = []
 
 
 @contextmanager
@@ -69,3 +71,13 @@ def supervise(work: Callable[[], T], tick: Callable[[], None] = lambda: None) ->
     if failures:
         raise failures[0]
     return results[0]
+
+
+def abandon(thread: threading.Thread) -> None:
+    """Leave a thread to end by itself. Its library would not survive Python's shutdown, which so waits for it."""
+    _abandoned.append(thread)
+    atexit.register(thread.join)
+
+
+def has_abandoned_work() -> bool:
+    return any(thread.is_alive() for thread in _abandoned)

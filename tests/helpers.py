@@ -6,12 +6,17 @@ import math
 import os
 import random
 import sys
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from napx_cli.model.actions import Actions
+from napx_cli.model.amount import Amount
+from napx_cli.model.limits import Limit
+from napx_cli.model.money import Money
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import Option, Taxa
 from napx_cli.model.tree import Tree
@@ -198,3 +203,76 @@ def write_awkward_case():
     with Path("awkward.csv").open("w", newline="", encoding="utf-8") as stream:
         csv.writer(stream).writerows([("taxon", "a", "b", "c"), *((name, 0.2, 0.9, 1) for name in AWKWARD_NAMES)])
     return write("awkward.nwk", newick(tree, quoted)), "awkward.csv"
+
+
+def random_programme(seed, most=5):
+    """A problem with shared actions and perhaps locks, caps, floors and a threshold; and a budget."""
+    rng = random.Random(f"programme {seed}")
+    tips, count = rng.randint(1, most), rng.choice([0, 1, 2, 3, 4, 4])
+    cost = rng.choice(
+        [
+            lambda: rng.randint(0, 4),
+            lambda: Decimal(rng.randint(0, 30)) / 10,
+            lambda: Decimal(rng.randint(10**10, 10**11)) / 100,
+        ]
+    )
+    taxa = random_taxa(rng, tips, cost=lambda: cost() * (not count or rng.random() < 0.4))
+    needs = [
+        (o, j) for o in range(len(taxa.b)) for j in sorted(rng.sample(range(count), rng.randint(0, min(count, 2))))
+    ]
+    units, decimals = Money.joined([taxa.costs, Money.of([Decimal(cost()) for _ in range(count)])])
+    actions = Actions.of(
+        [f"j{j}" for j in range(count)], units[len(taxa.b) :], *np.array(needs, dtype=int).reshape(-1, 2).T
+    )
+    for action in range(count if rng.random() < 0.2 else 0):
+        rng.choice([actions.locked_in, actions.barred])[action] = rng.random() < 0.4
+    taxa = replace(taxa, units=units[: len(taxa.b)], decimals=decimals, actions=actions)
+    if rng.random() < 0.15:
+        taxa = taxa.secured(0.5)
+
+    def some():
+        return np.flatnonzero([rng.random() < 0.6 for _ in units])
+
+    def near(amounts, decimals):
+        """An exact fit, or one unit off."""
+        return Decimal(max(int(amounts.sum()) + rng.choice([0, 0, -1, 1]), 0)).scaleb(-decimals)
+
+    limits = []
+    for _ in range(rng.choice([0, 0, 1, 2]) if count else rng.randint(1, 2)):
+        items, kind = some(), rng.choice(["cap", "cap", "floor"])
+        weights = rng.choice([None, Money(np.array([rng.randint(0, 9) for _ in items], dtype=int), 1)])
+        own, places = weights or (units[items], decimals)
+        limits.append(
+            Limit("x", kind, Amount(near(own[: rng.randint(0, 2 if kind == "floor" else 4)], places)), items, weights)
+        )
+    return Problem(random_tree(rng, tips), replace(taxa, limits=tuple(limits))), near(units[some()], decimals)
+
+
+def all_programmes(problem, budget):
+    """(choice, items paid for, cost, expected PD) of every plan that keeps the budget, the locks and the limits."""
+    taxa, below, plans = problem.taxa, tips_below(problem.tree), []
+    actions, options = taxa.actions, len(taxa.b)
+    menus = [
+        [-1] * (not taxa.locked_in[i])
+        + [o for o in range(options) if taxa.owner[o] == i and taxa.b[o] > a and not taxa.barred[o]]
+        for i, a in enumerate(taxa.a)
+    ]
+    costs = [taxa.money(units) for units in (*taxa.units, *actions.units)]
+    for choice in itertools.product(*menus):
+        paid = {j for o, j in zip(actions.option, actions.action, strict=True) if o in choice} | set(
+            np.flatnonzero(actions.locked_in)
+        )
+        items = {o for o in choice if o >= 0} | {options + j for j in paid}
+        cost, fits = sum(costs[item] for item in items), not actions.barred[list(paid)].any()
+        for limit in taxa.limits:
+            weights = (
+                [Decimal(int(units)).scaleb(-limit.weights.decimals) for units in limit.weights.units]
+                if limit.weights
+                else [costs[item] for item in limit.items]
+            )
+            used = sum(weight for item, weight in zip(limit.items, weights, strict=True) if item in items)
+            fits &= used <= limit.amount.value if limit.kind == "cap" else used >= limit.amount.value
+        if fits and cost <= budget:
+            survival = [a if o < 0 else taxa.b[o] for a, o in zip(taxa.a, choice, strict=True)]
+            plans.append((choice, items, cost, plain_pd(problem, survival, below)))
+    return plans

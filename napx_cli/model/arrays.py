@@ -14,3 +14,8 @@ Texts = NDArray[Any]
 """Of Python strings."""
 Units = NDArray[Any]
 """Whole amounts of money: 64-bit, or Python integers if their sum is too large for that."""
+
+
+def totals(places: Ints | Links, values: Floats, size: int = 0) -> Floats:
+    """By place, the sum of its values."""
+    return np.bincount(places, values, size).astype(np.float64, copy=False)

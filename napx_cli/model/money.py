@@ -53,4 +53,4 @@ def unit_array(units: Sequence[int] | Units, factor: int = 1) -> Units:
     """The units times a factor: as Python integers if 64 bits are too few for their sum."""
     array = units if isinstance(units, np.ndarray) else np.array(units, dtype=object)
     fits = max(float(array.sum(dtype=float)), 1.0) * factor < MOST_UNITS * 0.999
-    return array.astype(np.int64 if fits else object) * factor
+    return np.asarray(array.astype(np.int64 if fits else object) * factor)

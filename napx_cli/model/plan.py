@@ -1,6 +1,6 @@
 """A set of funded taxa, what it achieves, and what is proved about it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -8,19 +8,51 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from napx_cli.model.arrays import Ints
+from napx_cli.model.amount import EXACT
+from napx_cli.model.arrays import Flags, Ints
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED, Taxa
 
 Status = Literal["proved", "time_limit", "memory_limit", "heuristic"]
 
 
-class Funded(NamedTuple):
+class _Funded(NamedTuple):
     taxon: str
     option: str | None
     cost: Decimal
     a: float
     b: float
+
+
+class Funded(_Funded):
+    """Unpacks as its first five fields, whatever else it gains."""
+
+    assumption = ""
+    """Why its risk is not its own row's word, if it is not."""
+    actions: Sequence[str] = ()
+    replacement_cost: float | None = None
+
+    @property
+    def assumed(self) -> bool:
+        return bool(self.assumption)
+
+    def _asdict(self) -> dict[str, Any]:
+        return {**super()._asdict(), "assumed": self.assumed, "actions": list(self.actions)}
+
+
+class FundedAction(NamedTuple):
+    action: str
+    cost: Decimal
+    taxa: list[str]
+    """Those whose chosen row needs it."""
+    replacement_cost: float | None = None
+
+
+class LimitUse(NamedTuple):
+    name: str
+    kind: str
+    limit: Decimal
+    used: Decimal
 
 
 class Edge(NamedTuple):
@@ -38,11 +70,35 @@ class Edge(NamedTuple):
 
 
 def funded(names: list[str], taxa: Taxa, choice: Ints) -> list[Funded]:
-    chosen = np.flatnonzero(choice != UNFUNDED)
-    return [
-        Funded(names[i], taxa.option_names[o], taxa.money(taxa.units[o]), float(taxa.a[i]), float(taxa.b[o]))
-        for i, o in zip(chosen.tolist(), choice[chosen].tolist(), strict=True)
-    ]
+    entries = []
+    for taxon in np.flatnonzero(choice != UNFUNDED).tolist():
+        option = int(choice[taxon])
+        chances = float(taxa.a[taxon]), float(taxa.b[option])
+        entries.append(Funded(names[taxon], taxa.option_names[option], taxa.money(taxa.units[option]), *chances))
+        if assumption := taxa.assumption(taxon):
+            entries[-1].assumption = assumption
+        if needs := taxa.actions.needs(option):
+            entries[-1].actions = [taxa.actions.names[action] for action in needs]
+    return entries
+
+
+def funded_actions(taxa: Taxa, selected: Sequence[Funded], paid: Flags) -> list[FundedAction]:
+    """`paid` is by item."""
+    actions, numbers = taxa.actions, np.flatnonzero(paid[len(taxa.b) :])
+    entries = {actions.names[j]: FundedAction(actions.names[j], taxa.money(actions.units[j]), []) for j in numbers}
+    for entry in selected if entries else ():
+        for action in entry.actions:
+            entries[action].taxa.append(entry.taxon)
+    return list(entries.values())
+
+
+def limit_uses(taxa: Taxa, budget: Decimal, paid: Flags) -> list[LimitUse]:
+    uses = []
+    for limit in taxa.limits:
+        bound, decimals = limit.in_units(taxa.costs, budget)
+        used = Decimal(bound.used(paid)).scaleb(-decimals, EXACT)
+        uses.append(LimitUse(limit.name, limit.kind, limit.amount.of(budget), used))
+    return uses
 
 
 def relative_gap(baseline: float, expected: float, bound: float) -> float:
@@ -52,11 +108,7 @@ def relative_gap(baseline: float, expected: float, bound: float) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """What `napx_cli.solve` and `napx_cli.score` return.
-
-    Public: the fields of `napx solve --format json` from `method` to `notices`, with `edges` as a method.
-    The rest may change.
-    """
+    """A choice, with what was proved and asked about it. docs/python.md lists the fields that are public."""
 
     problem: Problem
     choice: Ints
@@ -72,13 +124,23 @@ class Plan:
     price: float = 0.0
     """Expected PD per unit of money at the margin, if known. A similar problem can start from it."""
     seconds: float = 0.0
+    extra_actions: Flags | None = None
+    """Paid for whether or not a chosen row needs them. None means those that are locked in."""
+    replacement_costs: Sequence[float | None] | None = None
+    """For each funded taxon, then each funded action."""
+    target: float | None = None
+    cost_bound: Decimal | None = None
+    """No plan that reaches the target costs less."""
+    best: "Plan | None" = None
+    """For a user's own list, the best plan for the same money."""
+    alternatives: Sequence["Plan"] = ()
 
     def __repr__(self) -> str:
         return f"<Plan {self.status}: cost {self.cost}, expected PD {self.expected_pd:.10g}>"
 
     @property
     def cost(self) -> Decimal:
-        return self.problem.taxa.cost(self.choice)
+        return self.problem.taxa.cost(self.choice, self.extra_actions)
 
     @property
     def total_pd(self) -> float:
@@ -94,10 +156,54 @@ class Plan:
             return None
         return relative_gap(self.baseline_pd, self.expected_pd, self.upper_bound)
 
+    @property
+    def gain(self) -> float:
+        return self.expected_pd - self.baseline_pd
+
+    @property
+    def listed(self) -> int:
+        return int(self.problem.taxa.listed.sum())
+
+    @property
+    def baseline_taxa(self) -> float:
+        return float(self.problem.taxa.a.sum())
+
+    @property
+    def expected_taxa(self) -> float:
+        return float(self.problem.taxa.survival(self.choice).sum())
+
+    @property
+    def best_pd(self) -> float | None:
+        return self.best.expected_pd if self.best else None
+
+    @property
+    def best_selected(self) -> list[Funded] | None:
+        return self.best.selected if self.best else None
+
+    @cached_property
+    def paid(self) -> Flags:
+        """By item."""
+        return self.problem.taxa.paid(self.choice, self.extra_actions)
+
     @cached_property
     def selected(self) -> list[Funded]:
         """The funded taxa, in the tree's order."""
-        return funded(self.problem.names, self.problem.taxa, self.choice)
+        entries = funded(self.problem.names, self.problem.taxa, self.choice)
+        for entry, cost in zip(entries, self.replacement_costs or (), strict=False):
+            entry.replacement_cost = cost
+        return entries
+
+    @cached_property
+    def actions(self) -> list[FundedAction]:
+        entries = funded_actions(self.problem.taxa, self.selected, self.paid)
+        if self.replacement_costs is None:
+            return entries
+        costs = self.replacement_costs[len(self.selected) :]
+        return [entry._replace(replacement_cost=cost) for entry, cost in zip(entries, costs, strict=True)]
+
+    @property
+    def caps(self) -> list[LimitUse]:
+        return limit_uses(self.problem.taxa, self.budget, self.paid)
 
     @property
     def edge_count(self) -> int:

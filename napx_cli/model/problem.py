@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 
-from napx_cli.errors import InputError, counted
+import numpy as np
+
+from napx_cli.errors import InfeasibleError, counted
 from napx_cli.model.amount import Amount, plain
 from napx_cli.model.arrays import Flags, Floats, Ints
 from napx_cli.model.survival import clade_survival, tip_weights
@@ -15,16 +17,16 @@ from napx_cli.model.tree import Tree
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """A tree and its taxa, as `napx_cli.load` returns them.
-
-    Public: `names`, `total_pd`, `baseline_pd`, `full_cost` and `notices`. The rest may change.
-    """
+    """A tree and its taxa."""
 
     tree: Tree
     taxa: Taxa
     notices: tuple[str, ...] = ()
     aliases: Mapping[str, int] = field(default_factory=dict)
     """By the key of each name that the table has and the tree spells otherwise, its taxon."""
+    length_unit: str = ""
+    ranking_only: bool = False
+    """Its costs or funded chances may be stand-ins."""
 
     def __repr__(self) -> str:
         return f"<Problem of {counted(len(self.names), 'taxon', 'taxa')}>"
@@ -53,7 +55,7 @@ class Problem:
     @property
     def full_cost(self) -> Decimal:
         """The cost of funding everything worth funding: a budget of 100%."""
-        return self.taxa.cost(self.taxa.best)
+        return self.taxa.cost(self.taxa.best, np.zeros(len(self.taxa.actions), dtype=bool))
 
     def edge_survival(self, survival: Floats) -> Floats:
         """By node, the chance that some taxon below it survives."""
@@ -75,12 +77,13 @@ class Problem:
 
     def budget(self, amount: Amount) -> Decimal:
         """The amount in money, checked against the locks."""
+        self.taxa.require_currency(amount, "--budget")
         budget = amount.of(self.full_cost)
-        locked = self.taxa.cost(self.taxa.least)
+        locked = self.taxa.money(self.taxa.least_spend)
         if locked > budget:
-            raise InputError(
-                f"--lock-in: funding {counted(int(self.taxa.locked_in.sum()), 'locked taxon', 'locked taxa')} "
-                f"costs {plain(locked, True)}, more than the budget of {plain(budget, True)}. "
-                "Raise --budget, or lock in fewer taxa."
+            what = counted(int(self.taxa.locked_in.sum()), "locked taxon", "locked taxa")
+            raise InfeasibleError(
+                f"--lock-in: funding {'what is locked in' if self.taxa.actions else what} costs {plain(locked, True)}, "
+                f"more than the budget of {plain(budget, True)}. Raise --budget, or lock in less."
             )
         return budget

@@ -1,16 +1,20 @@
 """What is known about each taxon, apart from its place in a tree."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from napx_cli.model.amount import EXACT
+from napx_cli.errors import InputError
+from napx_cli.model.actions import Actions
+from napx_cli.model.amount import EXACT, Amount, may_be_same_currency
 from napx_cli.model.arrays import Flags, Floats, Ints, Texts, Units
+from napx_cli.model.limits import Bound, Limit
 from napx_cli.model.money import Money
+from napx_cli.model.uncertainty import Ranges, is_secure
 
 UNFUNDED = -1
 """A *choice* is an array that gives each taxon the number of its option, or this."""
@@ -52,6 +56,9 @@ class Taxa:
     option_names: list[str | None]
     basis: Texts
     """By taxon, where its risk came from: a `Basis`."""
+    actions: Actions = field(default_factory=Actions.none)
+    limits: tuple[Limit, ...] = ()
+    ranges: Ranges | None = None
     currency: str = ""
     is_priced: bool = True
     """False if the table has no costs, so that it serves only to rank."""
@@ -92,6 +99,30 @@ class Taxa:
         basis: str = self.basis[taxon]
         return "" if basis in (Basis.UNLISTED, Basis.EXTINCT) else basis
 
+    @property
+    def is_tied(self) -> bool:
+        """Whether actions or limits tie distant taxa together, so that NAPX's tables do not apply."""
+        return bool(self.actions or self.limits)
+
+    @property
+    def has_locks(self) -> bool:
+        return any(each.any() for each in (self.locked_in, self.barred, self.actions.locked_in, self.actions.barred))
+
+    @cached_property
+    def costs(self) -> Money:
+        """By item: the options, then the actions."""
+        return Money(np.concatenate([self.units, self.actions.units]) if self.actions else self.units, self.decimals)
+
+    @cached_property
+    def costs_alone(self) -> Units:
+        """By option, with all the actions that it needs."""
+        units = self.units.astype(object) if self.actions else self.units
+        np.add.at(units, self.actions.option, self.actions.units[self.actions.action].astype(units.dtype))
+        return units
+
+    def secured(self, threshold: float) -> "Taxa":
+        return replace(self, a=is_secure(self.a, threshold), b=is_secure(self.b, threshold))
+
     @cached_property
     def first(self) -> Ints:
         """Taxon i has the options from first[i] up to first[i + 1]."""
@@ -105,12 +136,19 @@ class Taxa:
     @cached_property
     def allowed(self) -> Flags:
         """By option, whether a solver may pick it."""
-        return self.helps & ~self.barred
+        return np.asarray(self.helps & ~self.barred & (self.actions.count_needs(self.actions.barred, len(self.b)) == 0))
 
     @cached_property
     def best(self) -> Ints:
         """The choice that funds everything worth funding at its best level, whatever the locks."""
-        return self.highest(self.helps)
+        best = self.highest(self.helps)
+        if not self.actions:
+            return best
+        # Of equal rows, the one that costs least with its actions.
+        is_best = self.helps & (self.b == self.survival(best)[self.owner])
+        least = np.full(len(self.a), int(self.costs.units.sum()), dtype=object)
+        np.minimum.at(least, self.owner[is_best], self.costs_alone[is_best])
+        return self._cheapest(is_best & np.asarray(self.costs_alone == least[self.owner], dtype=bool))
 
     def highest(self, eligible: Flags) -> Ints:
         """The choice of each taxon's eligible option with the highest b."""
@@ -140,12 +178,60 @@ class Taxa:
         survival[funded] = self.b[choice[funded]]
         return survival
 
-    def spend(self, choice: Ints) -> int:
-        """The cost of a choice, in units."""
-        return int(self.units[choice[choice != UNFUNDED]].sum())
+    def chosen(self, choice: Ints) -> Flags:
+        """By option."""
+        chosen = np.zeros(len(self.b), dtype=bool)
+        chosen[choice[choice != UNFUNDED]] = True
+        return chosen
 
-    def cost(self, choice: Ints) -> Decimal:
-        return self.money(self.spend(choice))
+    def paid(self, choice: Ints, extra: Flags | None = None) -> Flags:
+        """By item: the chosen options, the actions that they need, and `extra` actions or else the locked-in ones."""
+        chosen = self.chosen(choice)
+        return np.append(chosen, self.actions.needed_by(chosen) | (self.actions.locked_in if extra is None else extra))
+
+    def with_free_rides(self, choice: Ints, actions: Flags, eligible: Flags) -> Ints:
+        """Each taxon that pays nothing of its own moves to its best row that these actions alone make available."""
+        if not self.actions:
+            return choice
+        needs = self.actions.count_needs(actions, len(self.b))
+        is_free = (self.units == 0) & (needs > 0) & (self.actions.count_needs(~actions, len(self.b)) == 0)
+        free = self.highest(eligible & is_free)
+        is_better = (self.survival(free) > self.survival(choice)) & (np.append(self.units, 0)[choice] == 0)
+        return np.where(is_better, free, choice)
+
+    def keeps_locks(self, choice: Ints, paid: Flags) -> bool:
+        """`paid` is by item."""
+        is_barred = np.append(self.barred, self.actions.barred)
+        has_all = (choice != UNFUNDED)[self.locked_in].all() and paid[len(self.b) :][self.actions.locked_in].all()
+        return bool(has_all and not (paid & is_barred).any())
+
+    def spend(self, choice: Ints, extra: Flags | None = None) -> int:
+        """The cost of a choice, in units."""
+        return int(self.costs.units[self.paid(choice, extra)].sum())
+
+    def cost(self, choice: Ints, extra: Flags | None = None) -> Decimal:
+        return self.money(self.spend(choice, extra))
+
+    @cached_property
+    def least_spend(self) -> int:
+        """What the locks surely cost. They can cost more, if a locked taxon has a choice of actions."""
+        is_alone = np.bincount(self.owner[self.allowed], minlength=len(self.a)) == 1
+        forced = self.paid(np.where(is_alone, self.least, UNFUNDED))[len(self.b) :]
+        return int(self.units[self.chosen(self.least)].sum()) + int(self.actions.units[forced].sum())
+
+    def bounds(self, budget: Decimal) -> list[Bound]:
+        """The budget, then each limit."""
+        everything = Bound(
+            "--budget", False, np.arange(len(self.costs.units)), self.costs.units, self.whole_units(budget)
+        )
+        return [everything, *(limit.in_units(self.costs, budget)[0] for limit in self.limits)]
+
+    def require_currency(self, amount: Amount, flag: str) -> None:
+        if not may_be_same_currency(amount.currency, self.currency):
+            raise InputError(
+                f"{flag}: the amount is in {amount.currency}, and the costs are in {self.currency}. "
+                f"Convert it to {self.currency}."
+            )
 
     def money(self, units: int) -> Decimal:
         return Decimal(int(units)).scaleb(-self.decimals, EXACT)

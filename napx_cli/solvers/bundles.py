@@ -109,12 +109,14 @@ class _Greedy:
         self.riders.clear()
 
     def _gain(self, option: int) -> float:
-        return self.slopes[self.basket.owner[option]] * self.basket.fall(option)
+        slope: float = self.slopes[self.basket.owner[option]]
+        return slope * self.basket.fall(option)
 
     def _riders(self, lacking: frozenset[int]) -> tuple[dict[int, float], list[tuple[float, int, float, int]]]:
         """What these actions would make available: by taxon the gain for free, and the rows that cost, best first."""
         if lacking not in self.riders:
-            basket, free, costly = self.basket, {}, []
+            basket, costly = self.basket, []
+            free: dict[int, float] = {}
             for option in basket.opened_by(lacking):
                 if basket.lacks[option] <= lacking and (gain := self._gain(option)) > 0:
                     taxon, cost = basket.owner[option], basket.cost[option]

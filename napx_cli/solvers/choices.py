@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from napx_cli.model.arrays import Flags, Floats, Ints
+from napx_cli.model.arrays import Flags, Floats, Ints, totals
 from napx_cli.model.limits import Bound
 from napx_cli.model.taxa import UNFUNDED, Taxa
 from napx_cli.solvers.clades import Clades
@@ -67,7 +67,7 @@ class Choices:
         # A taxon that is certain to survive shows no slope, but is worth at least its own branch.
         own = self.clades.weight[self.clades.left < 0]
         slopes = np.maximum(
-            slopes, np.bincount(self.clades.order[self.clades.start[self.clades.left < 0]], own, len(choice))
+            slopes, totals(self.clades.order[self.clades.start[self.clades.left < 0]], own, len(choice))
         )
         items = np.flatnonzero(paid & ~np.append(np.zeros(options, dtype=bool), taxa.actions.locked_in))
         for item in sorted(items.tolist(), key=lambda item: -taxa.costs.units[item]):

@@ -6,10 +6,12 @@ taxa's ratios. Clades with the same taxa therefore merge, whichever trees they c
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from napx_cli.model.arrays import Flags, Floats, Ints, Links
+from napx_cli.model.arrays import Flags, Floats, Ints, Links, totals
 from napx_cli.model.problem import Problem
 from napx_cli.solvers.core import Core, open_core
 from napx_cli.solvers.napx.screen import find_ranges
@@ -39,6 +41,7 @@ class Clades:
     """Two clades that make it up; -1 for a single taxon."""
     weight: Floats
     taxa: int
+    trees: int = 1
 
     @classmethod
     def none(cls, taxa: int) -> "Clades":
@@ -89,13 +92,13 @@ class Clades:
             for part, place, number in zip(parts, places, numbers, strict=False)
         ]
         order, start, end, left, right, weight = map(np.concatenate, zip(*columns, strict=True))
-        return cls(order, start, end, left, right, weight, parts[0].taxa)
+        return cls(order, start, end, left, right, weight, parts[0].taxa, sum(part.trees for part in parts))
 
     def _distinct(self) -> "Clades":
         """A set of taxa is known by its size and two sums of random 64-bit numbers, which never collide in practice."""
         size = self.end - self.start
         if not size.any():
-            return self.none(self.taxa)
+            return replace(self.none(self.taxa), trees=self.trees)
         tokens = np.random.default_rng(0).integers(-(2**63), 2**63, (2, self.taxa))
         keys = [*(self.sums(token) for token in tokens), size]
         is_split = (self.left < 0) | ((size[self.left] > 0) & (size[self.right] > 0))
@@ -104,16 +107,9 @@ class Clades:
         is_new = np.append(True, np.any([np.diff(key[order]) != 0 for key in keys], axis=0))
         number = np.full(len(size) + 1, -1)
         number[order] = is_new.cumsum() - 1
-        kept, weight = order[is_new], np.bincount(number[order], self.weight[order])
-        return Clades(
-            self.order,
-            self.start[kept],
-            self.end[kept],
-            number[self.left[kept]],
-            number[self.right[kept]],
-            weight,
-            self.taxa,
-        )
+        kept, weight = order[is_new], totals(number[order], self.weight[order])
+        left, right = number[self.left[kept]], number[self.right[kept]]
+        return replace(self, start=self.start[kept], end=self.end[kept], left=left, right=right, weight=weight)
 
     def settled(self, is_open: Flags, ratio: Floats) -> tuple["Clades", float]:
         """With the other taxa held at their ratios and folded into the weights; and the gain from holding them so."""
@@ -124,9 +120,11 @@ class Clades:
         rest = replace(self, order=self.order[stays], start=place[self.start], end=place[self.end], weight=weight)
         return rest._distinct(), self.gain(held)
 
-    def sums(self, values: np.ndarray) -> np.ndarray:
+    def sums(self, values: NDArray[Any]) -> NDArray[Any]:
         """By clade, over its taxa. Floats get extended precision, as a difference of long sums loses digits."""
-        running = np.zeros(len(self.order) + 1, dtype=np.longdouble if values.dtype.kind == "f" else np.int64)
+        running: NDArray[Any] = np.zeros(
+            len(self.order) + 1, dtype=np.longdouble if values.dtype.kind == "f" else np.int64
+        )
         np.cumsum(values[self.order], dtype=running.dtype, out=running[1:])
         return np.asarray(
             running[self.end] - running[self.start], dtype=float if values.dtype.kind == "f" else np.int64
@@ -135,8 +133,8 @@ class Clades:
     def over_ancestors(self, values: Floats) -> Floats:
         """By taxon, over the clades that hold it."""
         size = len(self.order) + 1
-        steps = np.bincount(self.start, values, size) - np.bincount(self.end, values, size)
-        return np.bincount(self.order, steps.cumsum()[:-1], self.taxa).astype(np.float64)
+        steps = totals(self.start, values, size) - totals(self.end, values, size)
+        return totals(self.order, steps.cumsum()[:-1], self.taxa)
 
     def logs(self, ratio: Floats) -> Floats:
         """By clade, the logarithm of the product of its ratios."""
@@ -150,7 +148,7 @@ class Clades:
     def slopes(self, ratio: Floats) -> Floats:
         """By taxon, the gain for each unit by which its ratio falls; 0 if it has none left. Good to about 1e-12."""
         losses = self.over_ancestors(self.weight * np.exp(self.logs(ratio))).clip(0)
-        return np.divide(losses, ratio, out=np.zeros(self.taxa), where=ratio > 0)
+        return np.asarray(losses / np.where(ratio > 0, ratio, np.inf))
 
     def loss_between(self, better: Floats, worse: Floats) -> float:
         """What is lost as ratios rise, with every digit even if that is tiny."""

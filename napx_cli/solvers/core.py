@@ -57,6 +57,12 @@ def build_core(problem: Problem, least: Ints, extra: Ints, *, every_tip: bool = 
     return fold(whole, np.ones(len(cost), dtype=bool), every_tip)
 
 
+def open_core(problem: Problem) -> Core:
+    """The core in which every taxon that may be funded starts unfunded. Its costs mean nothing."""
+    taxa = problem.taxa
+    return build_core(problem, np.full(len(taxa.a), -1), np.where(taxa.allowed, 1, -1))
+
+
 @kernel
 def _list_options(
     taxon: Ints, a: Floats, first_option: Ints, b: Floats, least: Ints, extra: Ints

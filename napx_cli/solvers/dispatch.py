@@ -1,27 +1,30 @@
 """Runs a method under its limits, and turns its outcome into a checked plan."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from napx_cli import jit, progress
-from napx_cli.errors import InputError
+from napx_cli.errors import InfeasibleError, InputError
 from napx_cli.model.amount import plain
 from napx_cli.model.arrays import Floats, Ints
 from napx_cli.model.money import MOST_UNITS
-from napx_cli.model.plan import Plan
+from napx_cli.model.plan import Plan, Status
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import UNFUNDED, Taxa
-from napx_cli.solvers import greedy, pardi_goldman, published
+from napx_cli.solvers import bundles, greedy, pardi_goldman, published
+from napx_cli.solvers.choices import Choices
+from napx_cli.solvers.clades import Clades
 from napx_cli.solvers.core import build_core, choice_for, dearest_pick
-from napx_cli.solvers.job import Job, LimitReached, Outcome
+from napx_cli.solvers.job import FINEST_GAP, NOTHING, Clock, Job, LimitReached, Outcome
 from napx_cli.solvers.napx import search
-from napx_cli.solvers.settings import SolverSettings
+from napx_cli.solvers.settings import INTEGER, SolverSettings
 
+T = TypeVar("T")
 METHODS: dict[str, Callable[[Job], Outcome]] = {
     "napx": search.solve,
     "published": published.solve,
@@ -30,11 +33,9 @@ METHODS: dict[str, Callable[[Job], Outcome]] = {
 }
 TABLE_SHARE = 0.75
 """Of the memory limit. The rest is for the tree and the program."""
-NOTHING = 1e-16
-"""A gain below this share of expected PD cannot be seen in it."""
 
 
-class Money(NamedTuple):
+class Steps(NamedTuple):
     """Costs above the locks, and what is left of the budget, in steps of `unit`."""
 
     extra: Ints
@@ -42,7 +43,7 @@ class Money(NamedTuple):
     unit: int
 
 
-def solver_money(taxa: Taxa, budget: Decimal, round_up: bool = False) -> Money:
+def solver_money(taxa: Taxa, budget: Decimal, round_up: bool = False) -> Steps:
     """Exact, unless costs have so many digits that their sum passes 64 bits.
 
     Then rounding down keeps every bound true, and rounding up keeps every plan affordable.
@@ -55,16 +56,17 @@ def solver_money(taxa: Taxa, budget: Decimal, round_up: bool = False) -> Money:
     unit *= int(costs.sum()) // unit // MOST_UNITS + 1
     steps = np.full(len(extra), -1, dtype=np.int64)
     steps[usable] = -(-costs // unit) if round_up else costs // unit
-    return Money(steps, min(spare // unit, MOST_UNITS), unit)
+    return Steps(steps, min(spare // unit, MOST_UNITS), unit)
 
 
 def prepare(taxa: Taxa, solves: int = 1) -> None:
-    """Get ready for this many solves."""
-    jit.prepare(len(taxa.a), int(taxa.helps.sum()), solves)
+    """Get ready for this many solves. Those of a tied problem use kernels only to pass over the tree."""
+    jit.prepare(len(taxa.a), 0 if taxa.is_tied else int(taxa.helps.sum()), solves)
 
 
 def solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Plan | None = None) -> Plan:
     """Solve for a budget that covers the locks. `like` is a plan for a similar problem, to start from."""
+    settings = replace(settings, method=settings.method_for(problem.taxa.is_tied))
     prepare(problem.taxa)
     while settings.method == "napx" and not jit.active and jit.allowed():
         limit = min(settings.time_limit, jit.patience())
@@ -77,8 +79,26 @@ def solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Pla
     return _solve(problem, budget, settings, like)
 
 
-def _solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Plan | None) -> Plan:
-    began, taxa = time.perf_counter(), problem.taxa
+def solve_tied(choices: Choices, settings: SolverSettings, began: float, starts: Sequence[Ints] = ()) -> Outcome:
+    """By the integer program, or greedily."""
+    clock = Clock(deadline=began + settings.time_limit)
+    if settings.method != "greedy":
+        from napx_cli.solvers.integer.search import Search
+
+        return _supervised(clock, lambda: Search(choices, settings.tolerance, clock).run(starts))
+    if choices.has_floors:
+        raise InfeasibleError("--method greedy cannot take floors. Leave out --method.")
+    choice = _supervised(clock, lambda: bundles.greedily(choices, None, clock.is_late))
+    if choice is None:
+        raise InfeasibleError("--method greedy cannot fit the locks within the budget and caps. Leave out --method.")
+    status: Status = "time_limit" if time.perf_counter() > clock.deadline else "heuristic"
+    return Outcome(choices.tidied(choice), status, None)
+
+
+def _solve_plain(
+    problem: Problem, budget: Decimal, settings: SolverSettings, began: float, like: Plan | None
+) -> Outcome:
+    taxa, method = problem.taxa, settings.method_for(False)
 
     def attempt(round_up: bool) -> Outcome:
         extra, spare, unit = solver_money(taxa, budget, round_up)
@@ -86,18 +106,35 @@ def _solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Pl
         job = Job(problem, extra, spare, settings.tolerance, began + settings.time_limit, memory)
         if like is not None:
             job.start, job.price = like.choice, like.price * unit
-        outcome = _supervised(job, settings.method)
+        try:
+            outcome = _supervised(job, lambda: METHODS[method](job))
+        except LimitReached as limit:
+            raise InputError(
+                f"--method {method}: its tables would pass --{limit.status.replace('_', '-')} on this problem. "
+                "Leave out --method: the default needs no such tables, and proves its own bound."
+            ) from None
         return replace(outcome, price=outcome.price / unit)
 
     outcome = attempt(round_up=False)
-    value = problem.value(outcome.choice)
-    bound = None if outcome.shortfall is None else value + outcome.shortfall
     choice = outcome.choice
     if taxa.cost(choice) > budget:
         choice = max(_cut_to_fit(problem, choice, budget), attempt(round_up=True).choice, key=problem.value)
-    choice = _without_idle(problem, choice, NOTHING * value)
-    if choice is not outcome.choice:
-        value = problem.value(choice)
+    choice = _without_idle(problem, choice, NOTHING * problem.value(choice))
+    if choice is outcome.choice or outcome.shortfall is None:
+        return replace(outcome, choice=choice)
+    return replace(
+        outcome, choice=choice, shortfall=outcome.shortfall + problem.value(outcome.choice) - problem.value(choice)
+    )
+
+
+def _solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Plan | None) -> Plan:
+    began, taxa, method = time.perf_counter(), problem.taxa, settings.method_for(False)
+    if taxa.is_tied or method == INTEGER:
+        choices = Choices(taxa, Clades.of_problem(problem), taxa.bounds(budget))
+        outcome = solve_tied(choices, settings, began, [like.choice] if like else [])
+    else:
+        outcome = _solve_plain(problem, budget, settings, began, like)
+    choice, value = outcome.choice, problem.value(outcome.choice)
     if taxa.cost(choice) > budget:
         raise AssertionError("a plan overspent its budget")
     plan = Plan(
@@ -105,10 +142,10 @@ def _solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Pl
         choice=choice,
         expected_pd=value,
         budget=budget,
-        method=settings.method,
+        method=method,
         status=outcome.status,
-        epsilon={"greedy": None, "pardi-goldman": 0.0}.get(settings.method, settings.tolerance),
-        upper_bound=None if bound is None else max(bound, value),
+        epsilon={"greedy": None, "pardi-goldman": 0.0}.get(method, settings.tolerance),
+        upper_bound=None if outcome.shortfall is None else value + max(outcome.shortfall, 0.0),
         parameters=outcome.parameters,
         price=outcome.price,
     )
@@ -120,7 +157,7 @@ def _solve(problem: Problem, budget: Decimal, settings: SolverSettings, like: Pl
 def _is_within(plan: Plan, epsilon: float) -> bool:
     """The last check before a plan is called proved. Only rounding, of costs or of tiny gains, can fail it."""
     assert plan.upper_bound is not None
-    allowance = max(epsilon, search.FINEST_GAP) * (plan.upper_bound - plan.baseline_pd)
+    allowance = max(epsilon, FINEST_GAP) * (plan.upper_bound - plan.baseline_pd)
     return plan.upper_bound - plan.expected_pd <= allowance + 1e-14 * plan.expected_pd
 
 
@@ -141,22 +178,17 @@ def _gains(problem: Problem, choice: Ints) -> Floats:
     return problem.ed2(survival) * (survival - problem.taxa.survival(problem.taxa.least))
 
 
-def _supervised(job: Job, method: str) -> Outcome:
+def _supervised(clock: Clock, work: Callable[[], T]) -> T:
     with progress.task("Solving") as task:
 
         def tick() -> None:
-            job.stop[0] = time.perf_counter() > job.deadline
-            task.description = f"Solving: gap {job.gap:.1e}" if job.gap < 1 else "Solving"
+            clock.stop[0] = time.perf_counter() > clock.deadline
+            task.description = f"Solving: gap {clock.gap:.1e}" if clock.gap < 1 else "Solving"
 
         try:
-            return progress.supervise(lambda: METHODS[method](job), tick)
-        except LimitReached as limit:
-            raise InputError(
-                f"--method {method}: its tables would pass --{limit.status.replace('_', '-')} on this problem. "
-                "Leave out --method: the default needs no such tables, and proves its own bound."
-            ) from None
+            return progress.supervise(work, tick)
         finally:
-            job.stop[0] = True
+            clock.stop[0] = True
 
 
 def _without_idle(problem: Problem, choice: Ints, nothing: float) -> Ints:
@@ -185,9 +217,11 @@ def _notices(plan: Plan) -> tuple[str, ...]:
     if plan.status == "heuristic" and plan.upper_bound is not None:
         return (
             "Rounding keeps this plan from being proved within ε: the costs have very many digits, or the gains are "
-            "tiny beside the tree. The bound still holds. Round the costs to fewer decimals.",
+            "tiny beside the tree. The bound still holds. Round the costs to fewer decimals."
+            if plan.method != INTEGER
+            else "The integer program could not prove this plan within ε. The bound still holds.",
         )
-    if not plan.cost and plan.budget and len(costs := plan.problem.taxa.units[plan.problem.taxa.allowed]):
+    if not plan.cost and plan.budget and len(costs := plan.problem.taxa.costs_alone[plan.problem.taxa.allowed]):
         cheapest = plan.problem.taxa.money(costs.min())
         if cheapest > plan.budget:
             return (f"The budget buys nothing: the cheapest option costs {plain(cheapest, True)}.",)

@@ -12,14 +12,37 @@ from napx_cli.model.plan import Status
 from napx_cli.model.problem import Problem
 from napx_cli.solvers.core import Core, build_core
 
+FINEST_GAP = 1e-6
+"""Rounding is reported as a gap if it passes this share of the gain."""
+NOTHING = 1e-16
+"""A gain below this share of expected PD cannot be seen in it."""
+
 
 class LimitReached(Exception):
     def __init__(self, status: Literal["time_limit", "memory_limit"]) -> None:
         self.status = status
 
 
+class Clock:
+    """What a solve shares with the thread that watches it."""
+
+    def __init__(self, deadline: float) -> None:
+        self.deadline = deadline
+        self.stop: Flags = np.zeros(1, dtype=bool)
+        """Raised by that thread when time is up. Kernels watch it."""
+        self.gap = 1.0
+        """The gap so far, for the progress display."""
+
+    def is_late(self) -> bool:
+        return bool(self.stop[0]) or time.perf_counter() > self.deadline
+
+    def check_time(self) -> None:
+        if self.is_late():
+            raise LimitReached("time_limit")
+
+
 @dataclass
-class Job:
+class Job(Clock):
     """One solve, with locked taxa paid for and money in whole units that fit 64 bits."""
 
     problem: Problem
@@ -36,17 +59,12 @@ class Job:
     """A price worth trying first."""
     longest_table: int = 2**62
     """A limit on effort that, unlike time, gives the same plan on every run."""
-    stop: Flags = field(default_factory=lambda: np.zeros(1, dtype=bool))
-    """Raised by another thread when time is up. Kernels watch it."""
-    gap: float = 1.0
-    """The gap so far, for the progress display."""
+
+    def __post_init__(self) -> None:
+        super().__init__(self.deadline)
 
     def core(self, *, every_tip: bool = False) -> Core:
         return build_core(self.problem, self.problem.taxa.least, self.extra, every_tip=every_tip)
-
-    def check_time(self) -> None:
-        if self.stop[0] or time.perf_counter() > self.deadline:
-            raise LimitReached("time_limit")
 
 
 @dataclass(frozen=True)

@@ -138,7 +138,7 @@ def test_envelopes_give_each_options_least_priced_loss(both_ways):
             np.minimum.at(expected, pick[core.taxon >= 0], loss + price * cost)
         least, outside = envelopes.priced_outside(job, core, find_ranges(core), price)
         assert least == pytest.approx(expected.min())
-        assert envelopes.option_excess(core, outside, price) + least == pytest.approx(expected)
+        assert envelopes.option_excess(core, outside, envelopes.charges(core, price)) + least == pytest.approx(expected)
 
 
 def test_envelopes_respect_the_memory_limit():

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from napx_cli import progress
-from napx_cli.model.arrays import Flags, Floats, Ints
+from napx_cli.model.arrays import Flags, Floats, Ints, totals
 from napx_cli.solvers.job import Clock, LimitReached
 
 GRACE_SECONDS = 0.3
@@ -74,7 +74,7 @@ class Model:
     def add(self, rows: Rows) -> None:
         cells, which = np.unique(rows.row * len(self.worth) + rows.column, return_inverse=True)
         row, column = np.divmod(cells, len(self.worth))
-        value, count = np.bincount(which, rows.value, len(cells)), len(rows.upper)
+        value, count = totals(which, rows.value, len(cells)), len(rows.upper)
         self.parts.append(Rows(row, column, value, rows.upper))
         starts = np.searchsorted(row, np.arange(count)).astype(np.int32)
         self.highs.addRows(
@@ -92,7 +92,7 @@ class Model:
             return Answer(None, -np.inf), self.worth
         solution, rows = self.highs.getSolution(), Rows.stacked(self.parts)
         prices = np.nan_to_num(-np.array(solution.row_dual)).clip(0)
-        reduced = self.worth - np.bincount(rows.column, rows.value * prices[rows.row], len(self.worth))
+        reduced = self.worth - totals(rows.column, rows.value * prices[rows.row], len(self.worth))
         bound = (prices * rows.upper).sum() + np.maximum(reduced, reduced * self.lower).sum()
         return Answer(np.nan_to_num(solution.col_value), float(bound)), reduced
 

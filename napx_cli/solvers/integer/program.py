@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napx_cli.model.arrays import Floats, Ints
+from napx_cli.model.arrays import Floats, Ints, totals
 from napx_cli.model.limits import Bound
 from napx_cli.model.taxa import UNFUNDED
 from napx_cli.solvers.choices import Choices
@@ -86,7 +86,7 @@ class Program:
         clades, is_tip = self.clades, self.clades.left < 0
         worth = np.zeros(len(self.items) + len(self.modelled))
         worth[len(self.items) :] = (clades.weight * self.most)[self.modelled]
-        own = np.bincount(self.tip_taxon[is_tip], clades.weight[is_tip], clades.taxa)
+        own = totals(self.tip_taxon[is_tip], clades.weight[is_tip], clades.taxa)
         logs = clades.logs(self.choices.ratio[near]).clip(LEAST_LOG)
         rest = np.where(is_tip | (self.v >= 0), 0.0, clades.weight)
         self.fixed_gain += float((rest * (-np.expm1(logs) + np.exp(logs) * logs)).sum())
@@ -173,8 +173,8 @@ class Program:
     def cut(self, values: Floats, enough: float) -> int:
         """Add tangents where a solution overrates a clade, until what is left is worth under `enough`. Counts them."""
         x = values[: len(self.options)]
-        by_taxon = np.bincount(self.owner, x * np.log(self.ratio.clip(np.exp(LEAST_LOG))), self.clades.taxa)
-        logs = self.clades.sums(by_taxon.astype(np.float64))[self.modelled].clip(LEAST_LOG, 0)
+        by_taxon = totals(self.owner, x * np.log(self.ratio.clip(np.exp(LEAST_LOG))), self.clades.taxa)
+        logs = self.clades.sums(by_taxon)[self.modelled].clip(LEAST_LOG, 0)
         over = values[len(self.items) :] + np.expm1(logs) / self.most[self.modelled]
         worth = np.where(over > 1e-9, over * (self.clades.weight * self.most)[self.modelled], 0.0)
         order = np.argsort(worth, kind="stable")
@@ -225,11 +225,9 @@ class Program:
         worth = np.zeros(len(self.paid))
         worth[self.items] = reduced[: len(self.items)] / self.scale
         options, actions = worth[: len(taxa.b)], worth[len(taxa.b) :]
-        forgone = np.bincount(taxa.owner, options.clip(0), len(taxa.a))
+        forgone = totals(taxa.owner, options.clip(0), len(taxa.a))
         lacking = np.where(on, 0.0, -actions.clip(None, 0))
-        excess = (
-            forgone[taxa.owner] - options + np.bincount(taxa.actions.option, lacking[taxa.actions.action], len(taxa.b))
-        )
+        excess = forgone[taxa.owner] - options + totals(taxa.actions.option, lacking[taxa.actions.action], len(taxa.b))
         return Domain(may & (excess <= window), must | (forgone > window), on | (actions > window))
 
 

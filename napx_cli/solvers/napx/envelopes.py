@@ -178,7 +178,7 @@ def height_at(lines: Envelopes, node: int, x: float) -> float:
 
 
 @kernel
-def option_excess(core: Core, outside: Envelopes, price: float) -> Floats:
+def option_excess(core: Core, outside: Envelopes, charge: Floats) -> Floats:
     """By option, the least by which a pick that uses it exceeds the least priced loss.
 
     Measured from its tip's best option, so that rounding cannot leave a tip with none at 0.
@@ -187,7 +187,7 @@ def option_excess(core: Core, outside: Envelopes, price: float) -> Floats:
     for node in range(len(core.parent)):
         least = np.inf
         for option in range(core.first[node], core.first[node + 1]):
-            excess[option] = price * core.cost[option] + height_at(outside, node, core.extinction[option])
+            excess[option] = charge[option] + height_at(outside, node, core.extinction[option])
             least = min(least, excess[option])
         for option in range(core.first[node], core.first[node + 1]):
             excess[option] -= least
@@ -225,6 +225,10 @@ def best_priced_pick(job: Job, core: Core, ranges: Ranges, price: float) -> Ints
 
 def priced_outside(job: Job, core: Core, ranges: Ranges, price: float) -> tuple[float, Envelopes]:
     """The least priced loss, without the core's fixed terms, and the envelopes outside each node."""
-    inside = priced_inside(job, core, ranges, charges(core, price))
+    return charged_outside(job, core, ranges, charges(core, price))
+
+
+def charged_outside(job: Job, core: Core, ranges: Ranges, charge: Floats) -> tuple[float, Envelopes]:
+    inside = priced_inside(job, core, ranges, charge)
     outside = within_memory(job, core, lambda room: look_outside(core, ranges, inside, room, job.stop))
     return float(inside.value[inside.start[-1]]), outside

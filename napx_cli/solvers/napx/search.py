@@ -8,15 +8,13 @@ from napx_cli.model.arrays import Floats, Ints
 from napx_cli.model.plan import Status
 from napx_cli.solvers import greedy
 from napx_cli.solvers.core import Core, cheapest_pick, choice_for, dearest_pick, fold, measure, pick_for
-from napx_cli.solvers.job import Job, LimitReached, Outcome
+from napx_cli.solvers.job import FINEST_GAP, Job, LimitReached, Outcome
 from napx_cli.solvers.napx import envelopes, tables
 from napx_cli.solvers.napx.price import Bracket, Point, estimate_price
 from napx_cli.solvers.napx.screen import find_ranges, screen
 
 ROUNDING = 1e-13
 """Losses that differ by less than this share of the loss at stake are equal to rounding."""
-FINEST_GAP = 1e-6
-"""Rounding is reported as a gap if it passes this share of the gain."""
 SHRINKING = 0.7
 """Folding is repeated while it leaves less than this share of the core."""
 SMALL_CORE = 64
@@ -146,7 +144,7 @@ class Search:
             self._raise_bound(self.loss)
             return
         least, outside = envelopes.priced_outside(self.job, core, find_ranges(core), self.price)
-        excess = envelopes.option_excess(core, outside, self.price)
+        excess = envelopes.option_excess(core, outside, envelopes.charges(core, self.price))
         floor = least + core.fixed_loss + self.price * (core.fixed_cost - self.job.budget)
         window = _first_window(excess, self.loss - floor, self.noise)
         while not self.is_proved:

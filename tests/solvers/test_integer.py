@@ -1,0 +1,154 @@
+"""The integer program, and all that builds on it, against enumeration."""
+
+import math
+import os
+import random
+import threading
+from decimal import Decimal
+
+import highspy
+import numpy as np
+import pytest
+
+import napx_cli
+from napx_cli import progress
+from napx_cli.analysis.alternatives import with_alternatives
+from napx_cli.analysis.curve import curve
+from napx_cli.analysis.replacement import replacement_costs
+from napx_cli.analysis.target import cheapest_plan
+from napx_cli.errors import InfeasibleError
+from napx_cli.model.amount import Amount
+from napx_cli.model.problem import Problem
+from napx_cli.solvers import dispatch
+from napx_cli.solvers.clades import Clades
+from napx_cli.solvers.integer import program
+from napx_cli.solvers.settings import SolverSettings
+from tests.helpers import CRANES, all_programmes, plain_pd, random_problem, random_programme, random_tree, rounding
+
+DEFAULT = SolverSettings()
+MORE = int(os.environ.get("NAPX_TEST_SEEDS", "1"))
+
+
+def close(problem, best):
+    return 1e-6 * (best - problem.baseline_pd) + rounding(problem)
+
+
+def feasible(seeds, **size):
+    cases = ((seed, *random_programme(seed, **size)) for seed in range(seeds))
+    return [(*case, plans) for case in cases if (plans := all_programmes(*case[1:]))]
+
+
+@pytest.mark.parametrize("epsilon", [0, 1e-6, 0.1])
+def test_agrees_with_enumeration(epsilon):
+    refused = 0
+    for seed in range(400 * MORE):
+        problem, budget = random_programme(f"{epsilon} {seed}", most=6)
+        plans = all_programmes(problem, budget)
+        if not plans:
+            with pytest.raises(InfeasibleError):
+                dispatch.solve(problem, budget, SolverSettings(epsilon=epsilon))
+            refused += 1
+            continue
+        plan, best = dispatch.solve(problem, budget, SolverSettings(epsilon=epsilon)), max(each[3] for each in plans)
+        (own,) = [each for each in plans if each[0] == tuple(plan.choice)]
+        gain, noise = best - problem.baseline_pd, rounding(problem)
+        assert (plan.status, plan.method, plan.cost) == ("proved", "integer-program", own[2]), seed
+        assert plan.expected_pd == pytest.approx(own[3], abs=noise)
+        assert best - plan.expected_pd <= max(epsilon, 1e-8) * gain + noise, seed
+        assert plan.upper_bound >= best - 1e-8 * gain - noise and (gain > noise or plan.gap == 0), seed
+        wasteful = [each for each in plans if each[1] < own[1] and each[2] < own[2] and each[3] >= own[3]]
+        assert not wasteful or any(limit.kind == "floor" for limit in problem.taxa.limits), seed
+    assert 10 < refused < 200 * MORE
+
+
+@pytest.mark.parametrize("most_clades", [30_000, 3])
+def test_agrees_with_napx_on_plain_problems(compiled, monkeypatch, most_clades):
+    """With few clades modelled the plan may go unproved, but the bound must hold."""
+    monkeypatch.setattr(program, "MOST_CLADES", most_clades)
+    for seed in range(120 * MORE):
+        problem, budget = random_problem(seed, most=40)
+        ours, theirs = (
+            dispatch.solve(problem, budget, SolverSettings(each, 0)) for each in ("integer-program", "napx")
+        )
+        assert ours.upper_bound >= theirs.expected_pd - 1e-2 * close(problem, theirs.expected_pd) - rounding(problem), (
+            seed
+        )
+        assert ours.status == "proved" or most_clades == 3, seed
+        if ours.status == "proved":
+            assert ours.expected_pd == pytest.approx(theirs.expected_pd, abs=close(problem, theirs.expected_pd)), seed
+
+
+def test_merged_clades_give_the_summed_gain_of_their_trees():
+    for seed in range(100):
+        first, _ = random_problem(seed, locks=False)
+        rng, taxa = random.Random(seed), first.taxa
+        problems = [first, first, *(Problem(random_tree(rng, len(taxa.a)), taxa) for _ in range(2))]
+        clades = Clades.summed(map(Clades.of_problem, problems))
+        ratio = np.array([rng.choice([0, 1, rng.random()]) if open_ else 1.0 for open_ in taxa.fundable])
+        gain = sum(plain_pd(each, 1 - (1 - taxa.a) * ratio) - each.baseline_pd for each in problems)
+        is_open = np.array([rng.random() < 0.5 for _ in ratio])
+        rest, held = clades.settled(is_open, ratio)
+        assert [clades.gain(ratio), held + rest.gain(ratio)] == pytest.approx(
+            [gain] * 2, abs=sum(map(rounding, problems))
+        )
+        members = [
+            frozenset(clades.order[start:end].tolist()) for start, end in zip(clades.start, clades.end, strict=True)
+        ]
+        assert len(set(members)) == len(members)
+        assert all(
+            left < 0 or members[left] | members[right] == own
+            for own, left, right in zip(members, clades.left, clades.right, strict=True)
+        )
+
+
+def test_alternatives():
+    for seed, problem, budget, plans in feasible(150):
+        taxa, differ = problem.taxa, 1 + seed % 2
+        if taxa.has_locks:
+            continue
+        first = with_alternatives(problem, budget, DEFAULT, 3, Amount(Decimal(differ)))
+        for plan in (first, *first.alternatives):
+            best = max(each[3] for each in plans)
+            assert plan.expected_pd == pytest.approx(best, abs=close(problem, best)), seed
+            paid = {item for item in np.flatnonzero(plan.paid) if taxa.costs.units[item]}
+            plans = [each for each in plans if len(paid - each[1]) >= differ]
+        assert len(first.alternatives) == 3 or not plans, seed
+
+
+def test_targets_and_replacement_costs():
+    for seed, problem, budget, plans in feasible(70, most=4):
+        everything = all_programmes(problem, math.inf)
+        target = random.Random(seed).choice(everything)[3] * (1 - 1e-11)
+        least = min(cost for _, _, cost, value in everything if value >= target * (1 - 1e-13))
+        assert cheapest_plan(problem, Amount(Decimal(target)), DEFAULT).cost == least, seed
+        plan = dispatch.solve(problem, budget, DEFAULT)
+        costs = replacement_costs(plan, DEFAULT)[0][len(plan.selected) :]
+        for action, cost in zip(np.flatnonzero(plan.paid[len(problem.taxa.b) :]), costs, strict=True):
+            others = [each[3] for each in plans if len(problem.taxa.b) + action not in each[1]]
+            if not problem.taxa.actions.locked_in[action]:
+                expected = (
+                    pytest.approx(plan.expected_pd - max(others), abs=2 * close(problem, plan.expected_pd))
+                    if others
+                    else None
+                )
+                assert cost == expected, seed
+
+
+def test_the_rivals_keep_every_bound():
+    for seed, problem, budget, plans in feasible(200):
+        (point,) = curve(problem, [budget], DEFAULT).points
+        for value in (point.greedy_pd, point.edge2_pd):
+            assert (
+                value is not None or problem.taxa.has_locks or any(each.kind == "floor" for each in problem.taxa.limits)
+            )
+            assert value is None or min(abs(value - each[3]) for each in plans) <= rounding(problem), seed
+
+
+def test_a_run_of_highs_that_ignores_its_time_limit_is_left_behind(monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: release.wait())
+    problem = napx_cli.load(*CRANES)
+    plan = dispatch.solve(problem, Decimal(2_500_000), SolverSettings("integer-program", time_limit=0.1))
+    assert plan.status == "time_limit" and progress.has_abandoned_work()
+    assert problem.baseline_pd < plan.expected_pd < plan.upper_bound
+    release.set()
