@@ -1,22 +1,34 @@
 """Reads a tree and a table into a problem, going on after a fault so as to find them all."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 from napx_cli import progress
 from napx_cli.errors import InputError
+from napx_cli.inputs import objects
 from napx_cli.inputs.numbers import assignments
-from napx_cli.inputs.settings import FilePath, InputSettings
+from napx_cli.inputs.settings import Input, InputSettings
 from napx_cli.inputs.source import Source
+from napx_cli.inputs.tables.header import Vocabulary
 from napx_cli.inputs.tables.read import read_table
+from napx_cli.inputs.tables.table import Table
+from napx_cli.inputs.taxa import oppr
+from napx_cli.inputs.taxa.actions import ACTION_ROLES, read_actions
+from napx_cli.inputs.taxa.fitting import Fitter, Sample
 from napx_cli.inputs.taxa.join import Joined, join
 from napx_cli.inputs.taxa.listing import Listing
+from napx_cli.inputs.taxa.lists import Entry, read_list, table_entries
 from napx_cli.inputs.taxa.locks import apply_locks
+from napx_cli.inputs.taxa.names import NameIndex
 from napx_cli.inputs.taxa.roles import vocabulary
 from napx_cli.inputs.taxa.status import Statuses, read_codes
 from napx_cli.inputs.taxa.synonyms import Synonyms, read_pairs
 from napx_cli.inputs.trees.build import TreeFile, read_tree_file
+from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import Taxa
 from napx_cli.model.tree import Tree
@@ -50,57 +62,116 @@ class Reading:
             raise InputError(*self.faults)
         return self.problem
 
-    def open(self, path: FilePath) -> Source:
-        if path == "-" and any(source.path == "-" for source in self.sources):
+    def open(self, given: Input, others: Iterable[str] = ()) -> Source:
+        """`others` are the paths of inputs that were opened elsewhere."""
+        if objects.is_tree(given):
+            return objects.tree_source(given)
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(
+                f"A {type(given).__name__} cannot stand here. Give a path, a DendroPy tree for a tree, or a DataFrame "
+                "for a table."
+            )
+        if given == "-" and "-" in (*others, *(source.path for source in self.sources)):
             raise InputError("Two inputs are '-', but standard input can be read only once. Name a file for one.")
-        self.sources.append(Source(path, self.settings.encoding))
+        self.sources.append(Source(given, self.settings.encoding))
         return self.sources[-1]
 
-    def read_added_trees(self) -> None:
-        for path in self.settings.add_tree:
-            file = read_tree_file(self.open(path), self.settings, is_added=True)
-            self.added.append(file.tree)
-            self.notices += [notice if file.source.name in notice else f"{path}: {notice}" for notice in file.notices]
+    def fingerprints(self) -> list[dict[str, str]]:
+        return [source.fingerprint() for source in self.sources]
 
-    def read_listing(self, source: Source) -> None:
-        settings, self.table_source = self.settings, source
-        table = read_table(source, vocabulary(settings), settings.sheet)
+    def sample(self) -> Sample | None:
+        file, joined = self.tree_file, self.joined
+        if file is None or file.count == 1:
+            return None
+        dropped, parts = (joined.dropped, joined.parts) if joined else ([], {})
+        fit = Fitter(self.sound_problem().names, dropped, parts, self.added, self.settings)
+        return Sample(
+            file.source, file.count, fit, next((each for each in file.notices if "the first is used" in each), "")
+        )
+
+    def read_added_trees(self) -> None:
+        for given in self.settings.add_tree:
+            file = read_tree_file(self.open(given), self.settings, is_added=True)
+            name = file.source.name
+            self.added.append(file.tree)
+            self.notices += [notice if name in notice else f"{name}: {notice}" for notice in file.notices]
+
+    def _table(self, given: Input, name: str, known: Vocabulary | None, sheet: str | None = None) -> Table:
+        if isinstance(given, pd.DataFrame):
+            return objects.frame_table(
+                given, f"the DataFrame of {name}", has_header=known is not None or name == "taxa"
+            )
+        source = given if isinstance(given, Source) else self.open(given)
+        self.table_source = source if name == "taxa" else self.table_source
+        return read_table(source, known, sheet)
+
+    def read_listing(self, given: Input) -> Listing:
+        settings, actions = self.settings, None
+        table = self._table(given, "taxa", vocabulary(settings), settings.sheet)
         codes: dict[str, str] = {}
         for argument in (argument for argument in settings.status if argument.startswith("@")):
-            codes |= read_codes(self.open(argument[1:]))
+            codes |= read_codes(self._table(argument[1:], "codes", None))
         codes |= assignments((each for each in settings.status if not each.startswith("@")), "--status", "CODE")
-        pairs = () if settings.synonyms is None else read_pairs(self.open(settings.synonyms))
-        self.notices += table.notices
-        self.listing = Listing(table, settings, Statuses(codes), Synonyms(pairs))
+        pairs = () if settings.synonyms is None else read_pairs(self._table(settings.synonyms, "synonyms", None))
+        if settings.actions is not None:
+            actions = read_actions(self._table(settings.actions, "actions", ACTION_ROLES), settings)
+            table = oppr.as_taxa(table, actions) if oppr.is_projects(table, actions) else table
+        self.notices += [*table.notices, *(actions.notices if actions else ())]
+        self.listing = Listing(table, settings, Statuses(codes), Synonyms(pairs), actions)
+        return self.listing
 
     def join(self, tree: Tree) -> None:
-        assert self.listing is not None and self.table_source is not None
+        assert self.listing is not None
         self.joined = joined = join(self.listing, Tree.beside([tree, *self.added]))
-        self.notices += [*self.table_source.encoding_notices(joined.account.matches.names), *joined.notices]
+        self.notices += self.table_source.encoding_notices(joined.account.matches.names) if self.table_source else []
+        self.notices += joined.notices
         self.faults += joined.faults
         if not self.faults and joined.taxa is not None:
-            problem = Problem(joined.tree, joined.taxa, tuple(self.notices), joined.aliases)
-            self.problem = apply_locks(problem, self.settings, self.open)
+            self.problem = apply_locks(
+                self.new_problem(joined.tree, joined.taxa, joined.aliases), self.settings, self.open
+            )
             self.notices = list(self.problem.notices)
 
+    def new_problem(self, tree: Tree, taxa: Taxa, aliases: Mapping[str, int]) -> Problem:
+        settings = self.settings
+        return Problem(tree, taxa, tuple(self.notices), aliases, settings.unit, settings.ranking_only)
 
-def read_files(tree: FilePath, taxa: FilePath | None, settings: InputSettings) -> Reading:
-    reading = Reading(settings)
+
+def read_files(tree: Input | None, taxa: Input | None, settings: InputSettings) -> Reading:
+    """With no tree, the taxa stand on a star."""
+    reading, whole = Reading(settings), None
     with reading.step("Reading the tree"):
-        may_have_twins = taxa is not None or settings.ranking_only
-        reading.tree_file = read_tree_file(reading.open(tree), settings, may_have_twins=may_have_twins)
-        reading.notices += reading.tree_file.notices
-        reading.read_added_trees()
-    has_tree = reading.tree_file is not None and not reading.faults
+        if tree is not None:
+            may_have_twins = taxa is not None or settings.ranking_only
+            reading.tree_file = read_tree_file(reading.open(tree), settings, may_have_twins=may_have_twins)
+            reading.notices += reading.tree_file.notices
+            reading.read_added_trees()
+            whole = reading.tree_file.tree
     with reading.step("Reading the table"):
         if taxa is not None:
-            reading.read_listing(reading.open(taxa))
-        if reading.listing is not None and reading.tree_file is not None and has_tree:
-            reading.join(reading.tree_file.tree)
-        elif reading.listing is not None and "taxon" in reading.listing.roles:
-            # With no sound tree, the table is checked against its own names.
-            reading.faults += join(reading.listing, Tree.star(reading.listing.own_names())).faults
-        elif reading.tree_file is not None and has_tree:
-            whole = Tree.beside([reading.tree_file.tree, *reading.added])
-            reading.problem = Problem(whole, Taxa.unknown(len(whole.names)), tuple(reading.notices))
+            listing = reading.read_listing(taxa)
+            if whole is not None or tree is None:
+                reading.join(whole or Tree.star(listing.own_names()))
+            elif "taxon" in listing.roles:  # With no sound tree, the table is checked against its own names.
+                reading.faults += join(listing, Tree.star(listing.own_names())).faults
+        elif whole is not None:
+            whole = Tree.beside([whole, *reading.added])
+            reading.problem = reading.new_problem(whole, Taxa.unknown(len(whole.names)), {})
     return reading
+
+
+def list_entries(given: Input, known: NameIndex) -> tuple[list[Entry], list[str]]:
+    """A list of taxa and actions in any form that `score` takes, and notices."""
+    if isinstance(given, Source | os.PathLike):
+        return read_list(given if isinstance(given, Source) else Source(given), known)
+    if isinstance(given, pd.DataFrame):
+        return table_entries(objects.frame_table(given, "the DataFrame of the plan"), known), []
+    if isinstance(given, Plan):
+        taxa = [
+            Entry("the plan", each.taxon, each.option, tuple(each.actions), repr(each.b), "taxon")
+            for each in given.selected
+        ]
+        return [*taxa, *(Entry("the plan", each.action, kind="action") for each in given.actions)], []
+    levels = given if isinstance(given, Mapping) else None
+    names = [given] if isinstance(given, str) else given
+    return [Entry("the plan", name, levels[name] if levels else None) for name in names], []

@@ -85,6 +85,8 @@ def fraction(text: str) -> Decimal | None:
 
 def amount(value: object, flag: str, decimal: str | None = None) -> Amount:
     """A budget or a target: 2500000, 2.5e6, 2.5M or 10%. `decimal` settles 1,234 and 1.234."""
+    if isinstance(value, Amount):
+        return value
     text = str(value).strip()
     is_percent = text.endswith("%")
     currency, digits = split_currency(text.removesuffix("%"))

@@ -49,14 +49,17 @@ def size_text(size: int) -> str:
 class Source:
     """An input that can be read more than once. Pipes are copied aside to allow that."""
 
-    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
+    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None, data: bytes | None = None) -> None:
+        """With `data`, the path is only a name."""
         self.path = os.fspath(path)
         self.name = "standard input" if self.path == "-" else self.path
         self.fallback = encoding or FALLBACK
         self.used_fallback = False
         self._copy: IO[bytes] | None = None
         with self._plain_errors():
-            if self.path == "-":
+            if data is not None:
+                self._copy = io.BytesIO(data)
+            elif self.path == "-":
                 self._copy_aside(sys.stdin.buffer if sys.stdin else io.BytesIO())
             elif Path(self.path).is_dir():
                 raise InputError(f"{self.name}: this is a folder. Name a file inside it.")
@@ -69,6 +72,13 @@ class Source:
             if len(self.head) == HEAD:
                 raise InputError(f"{self.name}: the first {HEAD:,} bytes are blank. Remove them, or save it again.")
             raise InputError(f"{self.name}: the file is empty. Check that it was saved or copied whole.")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A problem keeps its file of trees, and may be sent to another process."""
+        if self._copy is None:
+            return vars(self)
+        with self._raw() as raw:
+            return vars(self) | {"_copy": io.BytesIO(raw.read())}
 
     def _copy_aside(self, pipe: IO[bytes]) -> None:
         self._copy = tempfile.SpooledTemporaryFile(64 * 1024**2)  # noqa: SIM115

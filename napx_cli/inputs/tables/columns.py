@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, SupportsIndex, TypeVar
 
 import numpy as np
 
@@ -71,11 +71,11 @@ class Cells:
             return np.ones(len(self.rows), dtype=bool)
         return np.fromiter(map(numbers.is_empty, self.texts(role)), dtype=bool, count=len(self.rows))
 
-    def fault(self, index: int, role: str | int | None, message: str) -> None:
+    def fault(self, index: SupportsIndex, role: str | int | None, message: str) -> None:
         """`role` may also be a column's number."""
         column = self.roles[role][0] if isinstance(role, str) and role in self.roles else role
         place = self.table.place(self.rows[index], column if isinstance(column, int) else None)
-        self.faults.append((index, f"{place}: {message}"))
+        self.faults.append((int(index), f"{place}: {message}"))
         self.faulty[index] = True
 
     def messages(self) -> list[str]:

@@ -98,7 +98,7 @@ def header_key(header: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
 
 
-def texts_of(cells: Sequence[str]) -> Texts:
+def texts_of(cells: Sequence[object]) -> Texts:
     """Keeps each string as it is, where NumPy would copy them to one width."""
     return np.fromiter(cells, dtype=object, count=len(cells))
 

@@ -15,20 +15,21 @@ from napx_cli.inputs.taxa.redlist import THREATENED
 from napx_cli.inputs.taxa.suggestions import Suggestion, suggest
 from napx_cli.model.arrays import Flags, Ints, Texts
 
+SHOWN = 3
 BY_WHERE, BY_STATUS, REPEAT, UNREADABLE = "left out by --where", "left out by --status", "a repeat", "cannot be read"
 """A skipped row's reason starts with one of these, unless its tip has another row."""
 
 
 @dataclass(frozen=True)
 class Account:
-    LEFT_OUT = "line", "name", "tip", "how", "suggestion", "reason", "category"
-
     file: str
     line_word: str
     lines: Ints
     matches: Matches
     category: Texts
     """By row that is left out, its Red List category if that is known."""
+    is_foreign: Flags
+    """By row, whether it is of a class or family that the tree seems to lack, and so gets no suggestion."""
     tips: list[str]
     settings: InputSettings
 
@@ -48,10 +49,10 @@ class Account:
         """By row that has no tip."""
         matches = self.matches
         stray = np.flatnonzero(matches.how == NONE)
-        rows, met = stray[matches.tip[stray] < 0], stray[matches.tip[stray] >= 0]
-        free = np.setdiff1d(self._free_tips, matches.tip[met]).tolist() if len(rows) else []
-        found = suggest(matches.names[rows].tolist(), [self.tips[tip] for tip in free])
-        return {int(rows[place]): Suggestion(free[tip], reason) for place, (tip, reason) in found.items()} | {
+        rows, met = stray[(matches.tip[stray] < 0) & ~self.is_foreign[stray]], stray[matches.tip[stray] >= 0]
+        free = np.setdiff1d(self._free_tips, matches.tip[met]).tolist()
+        found = suggest(matches.names[rows].tolist(), self.tips, free)
+        return {int(rows[place]): each for place, each in found.items()} | {
             row: Suggestion(int(matches.tip[row]), matches.reason[row]) for row in met.tolist()
         }
 
@@ -145,27 +146,33 @@ class Account:
             if settings.ignore_unmatched:
                 notices += [f"{count} with no tip ignored: {rows} --matches FILE lists them all.", *self._near_misses()]
             else:
-                hints = "".join(f" {hint}" for hint in self._near_misses())
+                hints = " Some are subspecies or populations of a tip, which --match species accepts." * bool(
+                    (is_stray & self.matches.is_part).any()
+                )
                 faults.append(
-                    f"{self.file}: no tip in the tree for {count}: {rows}{hints} Correct the names, or skip such "
-                    f"rows. {flags}"
+                    f"{self.file}: no tip in the tree for {count}: {rows}{hints} `napx check` lists them all. Correct "
+                    f"the names, give --synonyms, or skip such rows. {flags}"
                 )
         return [*notices, *self._loose_matches(), *self._skipped()], faults
 
     def _rows(self, rows: Ints) -> str:
         shown = []
-        for row in rows[:5].tolist():
+        # The most threatened first.
+        order = np.argsort(
+            [THREATENED.index(each) if each in THREATENED else 9 for each in self.category[rows]], kind="stable"
+        )
+        for row in rows[order[:SHOWN]].tolist():
             found = self.suggestions.get(row) if self.matches.how[row] == NONE else None
             nearest = f"; nearest: {quoted(self.tips[found.tip])}" if found else ""
             shown.append(f"{quoted(self.matches.names[row])} ({self.line_word} {self.lines[row]}{nearest})")
-        return listed(shown + [""] * len(rows[5:]))
+        return listed(shown + [""] * len(rows[SHOWN:]), SHOWN)
 
     def _tips(self, tips: Ints) -> str:
         row_of = {found.tip: quoted(self.matches.names[row]) for row, found in self.suggestions.items()}
         shown = [
-            quoted(self.tips[tip]) + f" (nearest: {row_of.get(tip)})" * (tip in row_of) for tip in tips[:5].tolist()
+            quoted(self.tips[tip]) + f" (nearest: {row_of.get(tip)})" * (tip in row_of) for tip in tips[:SHOWN].tolist()
         ]
-        return listed(shown + [""] * len(tips[5:]))
+        return listed(shown + [""] * len(tips[SHOWN:]), SHOWN)
 
     def _risk(self, rows: Flags) -> str:
         """Ends the sentence."""

@@ -1,16 +1,18 @@
 """Gives each tree of a sample the taxa that the first one settled."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from napx_cli.errors import examples
 from napx_cli.inputs.settings import InputSettings
+from napx_cli.inputs.source import Source
 from napx_cli.inputs.taxa.names import ABSENT, AMBIGUOUS, NameIndex
 from napx_cli.inputs.trees.build import read_tree
-from napx_cli.inputs.trees.files import TreeText
+from napx_cli.inputs.trees.files import TreeText, tree_texts
 from napx_cli.model.arrays import Ints
 from napx_cli.model.tree import Tree
 
@@ -39,7 +41,7 @@ class Fitter:
         if self.parts:
             parts = list(self.parts.values())
             tree = tree.splitting(
-                {tip: parts[taxon[tip] - first_split] for tip in np.flatnonzero(taxon >= first_split)}
+                {tip: parts[taxon[tip] - first_split] for tip in np.flatnonzero(taxon >= first_split).tolist()}
             )
             taxon = self._numbers(tree.names)
         kept = (taxon >= 0) & (taxon < count)
@@ -75,3 +77,17 @@ class Fitter:
             if self._index.exact[name] == AMBIGUOUS:
                 numbers[name].append(number)
         return numbers
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Every tree of a file, read when it is gone through."""
+
+    source: Source
+    count: int
+    fit: Fitter
+    superseded: str
+    """The notice that only the first tree is used."""
+
+    def __iter__(self) -> Iterator[Tree]:
+        return (self.fit(text._replace(in_sample=True))[0] for text in tree_texts(self.source))

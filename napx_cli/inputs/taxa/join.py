@@ -1,19 +1,20 @@
 """Joins a table of taxa to a tree, and gathers everything that is wrong with it."""
 
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field, replace
+from collections import Counter
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from napx_cli.inputs.taxa.account import REPEAT, UNREADABLE, Account
+from napx_cli.inputs.taxa.assembly import Layout, assemble
+from napx_cli.inputs.taxa.limits import column_of
 from napx_cli.inputs.taxa.listing import Listing
 from napx_cli.inputs.taxa.matching import SPELLING, Matches
 from napx_cli.inputs.taxa.names import AMBIGUOUS, NameIndex, name_key
-from napx_cli.inputs.taxa.roles import cost_currency, unused_column_notices
-from napx_cli.inputs.taxa.rows import RowReader, Rows, flag_survival
+from napx_cli.inputs.taxa.roles import unused_column_notices
+from napx_cli.inputs.taxa.rows import RowReader
 from napx_cli.inputs.taxa.selection import find_repeats
-from napx_cli.model.arrays import Flags, Ints
-from napx_cli.model.taxa import Basis, Taxa, option_order
+from napx_cli.model.taxa import Taxa
 from napx_cli.model.tree import Tree
 
 
@@ -47,13 +48,14 @@ def join(listing: Listing, tree: Tree) -> Joined:
         account = listing.account(matches, tree.names)
         return Joined(account, tree, faults=[*table.faults, *(faults or [account.nothing_matches()])])
 
+    limited = [column for wish in listing.wishes if (column := column_of(table, wish)) is not None]
     while True:
-        layout = _Layout(matches, tree, listing.settings.unlisted == "drop")
+        layout = Layout(matches, tree, listing.settings.unlisted == "drop")
         reader = RowReader(
             table, listing.roles, layout.rows, matches.names[layout.rows], listing.statuses, listing.settings
         )
-        rows = reader.read()
-        repeats = find_repeats(reader, rows, layout.taxon)
+        rows = reader.read(listing.actions)
+        repeats = find_repeats(reader, rows, layout.taxon, [table.columns[each][layout.rows] for each in limited])
         if not (listing.settings.ignore_unmatched and _skip_unreadable(matches, reader)):
             break
     counts = np.ones(len(layout.rows), dtype=bool)
@@ -61,13 +63,14 @@ def join(listing: Listing, tree: Tree) -> Joined:
         counts[index] = False
         matches.skip([layout.rows[index]], f"{REPEAT}: of {table.line(layout.rows[first])}")
 
+    taxa, remarks = assemble(listing, layout, reader, rows, counts)
     account = listing.account(matches, tree.names)
     notices, mismatches = account.messages()
     taxon_of = dict(zip(layout.rows.tolist(), layout.taxon.tolist(), strict=True)) if account.aliases else {}
     return Joined(
         account,
-        tree.splitting(layout.parts).keeping(np.repeat(layout.kept, layout.copies)),
-        _taxa(listing, account, layout, rows, counts),
+        layout.tree,
+        taxa,
         dropped=[tree.names[tip] for tip in np.flatnonzero(~layout.kept).tolist()],
         parts={tree.names[tip]: names for tip, names in layout.parts.items()},
         aliases={key: taxon_of[row] for key, row in account.aliases.items()},
@@ -76,6 +79,7 @@ def join(listing: Listing, tree: Tree) -> Joined:
             *listing.notices,
             *unused_column_notices(table, listing.roles, listing.settings),
             *reader.notices,
+            *remarks,
             *notices,
         ],
         faults=[*table.faults, *faults, *mismatches, *reader.faults, *reader.cells.messages()],
@@ -97,49 +101,3 @@ def _skip_unreadable(matches: Matches, reader: RowReader) -> bool:
         if (key := name_key(reader.names[index])) in why:
             matches.skip([cells.rows[index]], f"{UNREADABLE}: {why[key]}")
     return True
-
-
-class _Layout:
-    """How the matched rows become taxa: a tip is one taxon, or one for each of its parts, or is left out."""
-
-    def __init__(self, matches: Matches, tree: Tree, drops_unlisted: bool) -> None:
-        self.rows = np.flatnonzero(matches.is_matched & (matches.tip >= 0))
-        tip, place = matches.tip[self.rows], np.zeros(len(self.rows), dtype=np.int64)
-        parts: dict[int, dict[str, tuple[int, str]]] = defaultdict(dict)
-        for index in np.flatnonzero(matches.is_part[self.rows]).tolist():
-            name, own = matches.names[self.rows[index]], parts[int(tip[index])]
-            place[index] = own.setdefault(name_key(name), (len(own), name.strip()))[0]
-        self.parts = {tip: [name for _, name in own.values()] for tip, own in parts.items() if len(own) > 1}
-        self.copies = np.ones(len(tree.names), dtype=np.int64)
-        self.copies[list(self.parts)] = [len(names) for names in self.parts.values()]
-        self.kept = np.full(len(tree.names), not drops_unlisted)
-        self.kept[tip], self.kept[matches.spare_tips] = True, False
-        sizes = self.copies * self.kept
-        self.count = int(sizes.sum())
-        self.taxon: Ints = (sizes.cumsum() - sizes)[tip] + place
-        """By row."""
-
-
-def _taxa(listing: Listing, account: Account, layout: _Layout, rows: Rows, counts: Flags) -> Taxa:
-    settings, matches, taxon = listing.settings, account.matches, layout.taxon
-    unlisted = settings.unlisted if settings.unlisted not in (None, "drop") else "0"
-    a, utility = np.full(layout.count, flag_survival("--unlisted", unlisted or "", settings)), np.zeros(layout.count)
-    basis = np.full(layout.count, Basis.UNLISTED, dtype=object)
-    a[taxon], utility[taxon], basis[taxon] = rows.a, rows.utility, rows.basis
-    for index in np.flatnonzero(matches.is_part[layout.rows] & (rows.basis != Basis.EXTINCT)):
-        basis[taxon[index]] = f"{Basis.PART}{matches.names[layout.rows[index]].strip()}"
-    options = np.flatnonzero(counts & rows.cost.given)
-    options = options[
-        option_order(taxon[options], rows.cost.money.units[options], rows.b[options], rows.option[options])
-    ]
-    taxa = Taxa.of(
-        a, utility, taxon[options], rows.b[options], rows.cost.money.at(options), rows.option[options].tolist()
-    )
-    headers = (listing.table.header[column] for column in listing.roles.get("c", ()))
-    return replace(
-        taxa,
-        basis=basis,
-        currency=next(filter(None, map(cost_currency, headers)), rows.cost.currency),
-        is_priced="c" in (*listing.roles, *settings.defaults),
-        matched=(int(matches.is_matched.sum()), len(matches.how)),
-    )

@@ -9,6 +9,8 @@ from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.tables.table import Table, is_filled, texts_of
 from napx_cli.inputs.taxa import roles as columns
 from napx_cli.inputs.taxa.account import BY_STATUS, BY_WHERE, Account
+from napx_cli.inputs.taxa.actions import ActionTable
+from napx_cli.inputs.taxa.limits import Wish, parse_limits
 from napx_cli.inputs.taxa.matching import NONE, Matcher, Matches
 from napx_cli.inputs.taxa.names import NameIndex, name_key
 from napx_cli.inputs.taxa.roles import Roles
@@ -24,11 +26,14 @@ class Listing:
     settings: InputSettings
     statuses: Statuses = field(default_factory=Statuses)
     synonyms: Synonyms = field(default_factory=Synonyms)
+    actions: ActionTable | None = None
     roles: Roles = field(init=False)
     notices: list[str] = field(init=False)
+    wishes: list[Wish] = field(init=False)
 
     def __post_init__(self) -> None:
         self.roles, self.notices = columns.assign_roles(self.table, self.settings)
+        self.wishes = parse_limits(self.settings, [self.table, *([self.actions.table] if self.actions else [])])
 
     def own_names(self) -> list[str]:
         """The taxa of the rows that count, for when there is no tree."""
@@ -65,7 +70,11 @@ class Listing:
     def account(self, matches: Matches, tips: list[str]) -> Account:
         category = np.full(len(matches.how), None, dtype=object)
         category[~matches.is_matched] = self._meanings(~matches.is_matched)
-        return Account(self.table.name, self.table.line_word, self.table.lines, matches, category, tips, self.settings)
+        table, is_foreign = self.table, np.zeros(len(category), dtype=bool)
+        if (column := columns.group_column(table)) is not None and (matches.how == NONE).mean() > 0.5:
+            known = set(table.columns[column][matches.tip >= 0])
+            is_foreign[:] = [bool(known) and group not in known for group in table.columns[column]]
+        return Account(table.name, table.line_word, table.lines, matches, category, is_foreign, tips, self.settings)
 
     def _meanings(self, rows: Flags) -> Texts:
         if "category" not in self.roles:

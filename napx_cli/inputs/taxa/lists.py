@@ -1,69 +1,84 @@
-"""Lists of taxa, as plans to score or as locks."""
+"""Reads lists of taxa and actions: plans to score, and locks."""
 
 import json
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from napx_cli.errors import InputError, counted, examples, quoted
+from napx_cli.errors import InputError, quoted
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.source import ZIP_MAGIC, Source
 from napx_cli.inputs.tables.columns import Cells
 from napx_cli.inputs.tables.read import read_table
 from napx_cli.inputs.tables.table import Table, header_key
-from napx_cli.inputs.taxa.listing import Listing
 from napx_cli.inputs.taxa.names import NameIndex
-from napx_cli.inputs.taxa.roles import ROLE_OF, no_name_column
-from napx_cli.model.plan import Plan
-from napx_cli.model.problem import Problem
-from napx_cli.model.taxa import UNFUNDED
+from napx_cli.inputs.taxa.roles import ROLE_OF, assign_roles, no_name_column
 from napx_cli.spreadsheet import unguarded
 from napx_cli.version import FORMAT_VERSION
 
 MARK_HEADERS = ("inplan", "funded", "selected")
 YES, NO = ("1", "true", "yes", "y", "x"), ("0", "false", "no", "n", "")
+LIST_ROLES = {**ROLE_OF, "action": "action"}
 
 
 class Entry(NamedTuple):
+    """`option`, `actions` and `b` tell a taxon's rows apart."""
+
     place: str
     name: str
     option: str | None = None
+    actions: tuple[str, ...] | None = None
+    b: str | None = None
+    kind: Literal["taxon", "action"] | None = None
 
 
-def read_list(source: Source, index: NameIndex) -> list[Entry]:
-    """The taxa of a JSON plan, a table with a header, or a name a line."""
+def read_list(source: Source, known: NameIndex) -> tuple[list[Entry], list[str]]:
+    """A JSON plan, a table with a header, or a name a line; and notices. `known` has the names that it may hold."""
     if source.head.startswith(ZIP_MAGIC):
-        return _table_entries(source, index)
+        from napx_cli.inputs.tables.workbook import sheet_titles
+
+        titles = sheet_titles(source)
+        sheets: list[str | None] = [
+            title for title in ("taxa", "actions") if title in titles and "summary" in titles
+        ]  # napx's own
+        tables = [read_table(source, LIST_ROLES, sheet) for sheet in sheets or [None]]
+        return [entry for table in tables for entry in table_entries(table, known)], tables[0].notices
     text = source.read_text()
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    if lines and index.find(lines[0][1]) < 0:
+    if lines and known.find(lines[0][1]) == -1:
         if text.lstrip().startswith("{"):
-            return _json_entries(source, text)
-        cells = (cell for _, line in lines[:10] if index.find(line) < 0 for cell in re.split("[,;\t]", line))
-        if any(ROLE_OF.get(header_key(cell)) == "taxon" for cell in cells):
-            return _table_entries(source, index)
-    return [Entry(f"{source.name}, line {number}", line) for number, line in lines]
+            return _json_entries(source, text), []
+        cells = (cell for _, line in lines[:10] if known.find(line) == -1 for cell in re.split("[,;\t]", line))
+        if any(LIST_ROLES.get(header_key(cell)) in ("taxon", "action") for cell in cells):
+            return table_entries(read_table(source, LIST_ROLES), known), []
+    return [Entry(f"{source.name}, line {number}", line) for number, line in lines], []
 
 
-def _table_entries(source: Source, index: NameIndex) -> list[Entry]:
-    listing = Listing(read_table(source, ROLE_OF), InputSettings())
-    table = listing.table
+def table_entries(table: Table, known: NameIndex) -> list[Entry]:
     if table.faults:
         raise InputError(*table.faults)
-    if "taxon" not in listing.roles:
-        raise no_name_column(table, listing.settings)
-    options = Cells(table, listing.roles, np.arange(len(table.lines))).words("option")
+    roles, keys = assign_roles(table, InputSettings())[0], list(map(header_key, table.header))
+    kind: Literal["taxon", "action"] | None = "taxon" if "taxon" in keys else None
+    if "action" in keys and not table.header[roles.get("taxon", [keys.index("action")])[0]].strip():
+        del roles["taxon"]  # R's row numbers
+    if "taxon" not in roles and "action" in keys:
+        roles["taxon"], kind = [keys.index("action")], "action"
+    if "taxon" not in roles:
+        raise no_name_column(table, InputSettings())
+    roles |= {"actions": [keys.index("actions")]} if "actions" in keys else {}
+    cells = Cells(table, roles, np.arange(len(table.lines)))
+    columns = table.words(roles["taxon"][0]), cells.words("option"), cells.words("actions"), cells.words("b")
     return [
         Entry(
             table.place(row),
-            unguarded(name) if index.find(unguarded(name)) >= 0 else name,
+            unguarded(name) if known.find(unguarded(name)) != -1 else name,
             option and unguarded(option).strip(),
+            tuple(filter(None, unguarded(actions or "").split(";"))) if "actions" in roles else None,
+            b,
+            kind,
         )
-        for row, (name, option, funded) in enumerate(
-            zip(table.words(listing.roles["taxon"][0]), options, _is_listed(table), strict=True)
-        )
+        for row, (name, option, actions, b, funded) in enumerate(zip(*columns, _is_listed(table), strict=True))
         if funded
     ]
 
@@ -81,6 +96,11 @@ def _is_listed(table: Table) -> list[bool]:
 
 
 def _json_entries(source: Source, text: str) -> list[Entry]:
+    def taxon(number: int, entry: dict[str, Any]) -> Entry:
+        actions = tuple(map(str, entry["actions"])) if "actions" in entry else None
+        place = f"{source.name}, entry {number} of 'selected'"
+        return Entry(place, str(entry["taxon"]), entry.get("option"), actions, str(entry.get("b")), "taxon")
+
     try:
         document = json.loads(text)
         if document.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
@@ -89,9 +109,9 @@ def _json_entries(source: Source, text: str) -> list[Entry]:
             )
         if len(document.get("budgets", ())) == 1:
             document = document["budgets"][0]["plan"]
-        return [
-            Entry(f"{source.name}, entry {number} of 'selected'", str(entry["taxon"]), entry.get("option"))
-            for number, entry in enumerate(document["selected"], 1)
+        return [taxon(*each) for each in enumerate(document["selected"], 1)] + [
+            Entry(f"{source.name}, entry {number} of 'actions'", str(entry["action"]), kind="action")
+            for number, entry in enumerate(document.get("actions", ()), 1)
         ]
     except InputError:
         raise
@@ -103,49 +123,3 @@ def _json_entries(source: Source, text: str) -> list[Entry]:
         raise InputError(
             f"{source.name}: this JSON is not one plan with a 'selected' list. Give the output of `napx solve`."
         ) from None
-
-
-def resolve(problem: Problem, index: NameIndex, entries: Sequence[Entry]) -> list[tuple[int, list[int]]]:
-    """For each entry, its taxon, and the options that it could mean."""
-    taxa = problem.taxa
-    tips = [index.find(entry.name) for entry in entries]
-    if unknown := [entry for entry, tip in zip(entries, tips, strict=True) if tip < 0]:
-        more = f" Also unmatched: {examples([entry.name for entry in unknown[1:]])}." if unknown[1:] else ""
-        raise InputError(f"{unknown[0].place}: {index.fault(unknown[0].name)}{more}")
-    resolved = []
-    for entry, tip in zip(entries, tips, strict=True):
-        options = [
-            o for o in range(taxa.first[tip], taxa.first[tip + 1]) if entry.option in (None, taxa.option_names[o])
-        ]
-        if entry.option is not None and not options:
-            raise _level_error(problem, entry, tip, f"has no funding level {quoted(str(entry.option))}")
-        resolved.append((tip, options))
-    return resolved
-
-
-def _level_error(problem: Problem, entry: Entry, tip: int, fault: str) -> InputError:
-    taxa = problem.taxa
-    levels = examples([name for name in taxa.option_names[taxa.first[tip] : taxa.first[tip + 1]] if name]) or "none"
-    return InputError(
-        f"{entry.place}: {quoted(entry.name)} {fault}. Give one of its levels ({levels}) in an 'option' column."
-    )
-
-
-def given_plan(problem: Problem, index: NameIndex, entries: Sequence[Entry]) -> Plan:
-    """The plan that a list stands for."""
-    taxa = problem.taxa
-    choice = np.full(len(problem.names), UNFUNDED, dtype=np.int64)
-    seen: set[int] = set()
-    futile = []
-    for entry, (tip, matching) in zip(entries, resolve(problem, index, entries), strict=True):
-        if tip in seen:
-            raise InputError(f"{entry.place}: {quoted(entry.name)} is listed twice. List each taxon once.")
-        seen.add(tip)
-        if len(matching) > 1:
-            raise _level_error(problem, entry, tip, "has several funding levels")
-        choice[tip] = matching[0] if matching else UNFUNDED
-        if not matching or not taxa.helps[matching[0]]:
-            futile.append(problem.names[tip])
-    count = counted(len(futile), "listed taxon", "listed taxa")
-    notice = f"Funding gains nothing for {count} (b = a, or no b or c), but any cost is counted: {examples(futile, 3)}."
-    return Plan(problem, choice, problem.value(choice), taxa.cost(choice), "given", notices=(notice,) if futile else ())

@@ -90,7 +90,7 @@ class Matcher:
     def reading(self, readings: list[Name]) -> Name | None:
         """The one that the tree knows; none if it knows two."""
         known = [name for name in readings if name.species in self._by_species]
-        return None if len({name.species for name in known}) > 1 else (known or readings[::-1] or [None])[0]
+        return None if len({name.species for name in known}) > 1 else next(iter(known or readings[::-1]), None)
 
     def meets(self, name: str) -> bool:
         return self.index.find(name) >= 0 or bool(self.wholes_of(self.reading(parse_names([name], 1)[0])))

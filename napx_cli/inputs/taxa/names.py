@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import repeat
 
@@ -48,7 +48,7 @@ class NameIndex:
         number = self.exact.get(name)
         return self._loose.get(name_key(name), ABSENT) if number is None else number
 
-    def find_exactly(self, names: Sequence[str]) -> Ints:
+    def find_exactly(self, names: Collection[str]) -> Ints:
         return np.fromiter(map(self.exact.get, names, repeat(ABSENT)), dtype=np.int64, count=len(names))
 
     def nearest(self, name: str) -> str:

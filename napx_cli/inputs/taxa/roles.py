@@ -54,6 +54,8 @@ def assign_roles(table: Table, settings: InputSettings) -> tuple[Roles, list[str
         found["c"] = priced
     if "taxon" not in roles and not table.header[0].strip():
         found.setdefault("taxon", [0])  # R's row names
+    if settings.actions is None:
+        found.pop("actions", None)
     if len(found.get("taxon", ())) > 1:
         del found["taxon"]
     risk = next((role for group in (roles, found) for role in RISK_ROLES if role in group), None)
@@ -138,7 +140,7 @@ def _unused(table: Table, roles: Roles) -> list[int]:
 
 
 def _values(table: Table, column: int, rows: Ints) -> Counter[str]:
-    return Counter(text.strip() for text in table.columns[column][rows[:SAMPLE]] if not numbers.is_no_amount(text))
+    return Counter(text.strip() for text in table.columns[column][rows[:SAMPLE]] if text.strip())
 
 
 def risk_columns(table: Table, roles: Roles, rows: Ints) -> tuple[list[int], list[int]]:
@@ -147,9 +149,11 @@ def risk_columns(table: Table, roles: Roles, rows: Ints) -> tuple[list[int], lis
     for column in _unused(table, roles):
         values = _values(table, column, rows)
         known = sum(count for text, count in values.most_common(60) if is_known_code(text))
+        fit = known, -len(table.header[column]), column
         is_called_so = re.search("status|categ|listing|iucn|redlist", header_key(table.header[column]))
+        known -= sum(values.pop(text) for text in list(values) if numbers.is_empty(text))
         if (known > values.total() / 2 and set(values) != {"X"}) or (is_called_so and 0 < len(values) < 30):
-            statuses[column] = known, -len(table.header[column]), column
+            statuses[column] = fit
         elif set(values) - {"0", "1"} and all(0 <= (numbers.fraction(text) or -(text != "0")) <= 1 for text in values):
             chances.append(column)
     return sorted(statuses, key=statuses.__getitem__, reverse=True), chances
@@ -159,7 +163,9 @@ def cost_columns(table: Table, roles: Roles, rows: Ints) -> tuple[list[int], lis
     """The unused columns that look like money, largest first, and the other numeric ones."""
     money, others = {}, []
     for column in _unused(table, roles):
-        cells = [numbers.split_currency(text) for text in _values(table, column, rows)]
+        cells = [
+            numbers.split_currency(text) for text in _values(table, column, rows) if not numbers.is_no_amount(text)
+        ]
         sizes = [numbers.number(numbers.split_suffix(rest)[0], numbers.only_mark(rest) or ".") for _, rest in cells]
         if cells and sizes.count(None) <= len(cells) / 5 and table.header[column].strip():
             if any(sign for sign, _ in cells) or _MONEY_WORDS.search(header_key(table.header[column])):
@@ -167,6 +173,12 @@ def cost_columns(table: Table, roles: Roles, rows: Ints) -> tuple[list[int], lis
             else:
                 others.append(column)
     return sorted(money, key=money.__getitem__, reverse=True), others
+
+
+def group_column(table: Table) -> int | None:
+    """A column of higher taxa, the broadest that is of use."""
+    keys = [re.sub("^taxon(omic)?|name$", "", header_key(text)) for text in table.header]
+    return next((keys.index(rank) for rank in ("class", "group", "order", "family") if rank in keys), None)
 
 
 def unused_column_notices(table: Table, roles: Roles, settings: InputSettings) -> list[str]:
@@ -180,6 +192,8 @@ def unused_column_notices(table: Table, roles: Roles, settings: InputSettings) -
         )
     if risk in ("a", "extinction") and settings.scheme != InputSettings.scheme:
         notices.append(f"--scheme does not change the rows, since they give {risk} and not a category.")
+    if "actions" in unused:
+        notices.append("The column 'actions' is not used. To plan with shared actions, add --actions FILE.")
     for role, word in (("c", "cost"), ("success", "success"), ("utility", "utility")):
         alike = [text for key, text in unused.items() if word in key or get_close_matches(key, [word], cutoff=0.85)]
         if alike and role not in roles:

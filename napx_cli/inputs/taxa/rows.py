@@ -12,10 +12,12 @@ from napx_cli.inputs.tables.columns import Amounts, Cells
 from napx_cli.inputs.tables.table import Table, Uncalculated, texts_of
 from napx_cli.inputs.tables.values import flag_value, probability
 from napx_cli.inputs.taxa import redlist
+from napx_cli.inputs.taxa.actions import ActionTable
 from napx_cli.inputs.taxa.roles import RISK_ROLES, Roles, cost_columns, flag_for, risk_columns
 from napx_cli.inputs.taxa.status import Meaning, Statuses, unknown_codes
 from napx_cli.model.arrays import Flags, Floats, Ints, Texts
 from napx_cli.model.taxa import Basis
+from napx_cli.model.uncertainty import with_success
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,15 @@ class Rows:
     a: Floats
     b: Floats
     """Allows for `success`. Equal to a if the row cannot be funded."""
+    raw_b: Floats
+    """As given; NaN if the row cannot be funded."""
+    success: Floats
     cost: Amounts
     utility: Floats
     option: Texts
     basis: Texts
+    needs: Texts
+    """Tuples of actions."""
 
 
 def flag_survival(flag: str, text: str, settings: InputSettings) -> float:
@@ -63,38 +70,59 @@ class RowReader:
         self._basis = np.full(len(rows), Basis.GIVEN, dtype=object)
         self._may_have_statuses = self.risk == "category"
 
-    def read(self) -> Rows:
+    def read(self, actions: ActionTable | None = None) -> Rows:
         cells = self.cells
         a = self._unfunded()
-        funded, cost = self._funded(a), self._costs()
+        funded, cost, needs = self._funded(a), self._costs(actions is not None), np.full(len(a), None)
+        if actions is not None:
+            needs = self._needs(actions)
+            if (unpriced := needs.astype(bool) & ~cost.given & ~cells.is_empty("c") & (cells.texts("c") != "-")).any():
+                count = counted(int(unpriced.sum()), "row")
+                self.notices.append(f"In {count} with actions, an unknown c counts as 0: {self._some(unpriced)}.")
+            cost = cost._replace(given=cost.given | needs.astype(bool))
         success = cells.probabilities("success") if cells.has("success") else np.ones(len(a))
         incomplete = np.isnan(funded) | (~cost.given & (funded > a))
         is_lost = self._basis == Basis.EXTINCT
-        best = np.where(incomplete | is_lost, a, np.fmax(a, funded))
-        for index in np.flatnonzero(np.isnan(success) & (best > a) & ~cells.faulty):
+        funded = np.where(incomplete | is_lost, np.nan, funded)
+        for index in np.flatnonzero(np.isnan(success) & (funded > a) & ~cells.faulty):
             cells.fault(index, "success", "the cell is empty. Fill it, or add --default success=1.")
-        b = np.where(success == 1, best, np.minimum(a + np.nan_to_num(success) * (best - a), best))
+        b = with_success(a, np.nan_to_num(funded), np.nan_to_num(success))
         if (incomplete := incomplete & ~is_lost).any() and not self.settings.ranking_only:
             count = counted(int(incomplete.sum()), "row")
             self.notices.append(f"{count} with an empty b or c cannot be funded: {self._some(incomplete)}.")
-        return Rows(a, b, cost, cells.amounts("utility").money.floats(), cells.words("option"), self._basis)
+        return Rows(
+            a,
+            b,
+            funded,
+            success,
+            cost,
+            cells.amounts("utility").money.floats(),
+            cells.words("option"),
+            self._basis,
+            needs,
+        )
 
     def _some(self, rows: Flags) -> str:
         return examples(self.names[rows].tolist(), 3)
 
     def _missing(self, what: str, fitting: list[int], remedy: str) -> None:
         header = self.table.header
-        fit = f" These would fit: {listed([quoted(header[column]) for column in fitting], 8)}." * bool(fitting)
+        fit = f" These would fit: {listed([quoted(header[column]) for column in fitting])}." * bool(fitting)
         self.faults.append(
             f"{self.table.name}: no {what} column is recognised among {examples(header, 12)}.{fit} {remedy}"
         )
 
-    def _costs(self) -> Amounts:
+    def _needs(self, actions: ActionTable) -> Texts:
+        if "actions" not in self.roles:
+            self._missing("actions", [], "With --actions, add one that lists what each row needs, split by ; or +.")
+        return actions.needs(self.cells)
+
+    def _costs(self, has_actions: bool) -> Amounts:
         cells = self.cells
         cost = cells.amounts("c")
-        if self.settings.ranking_only and not cells.has("c"):
+        if self.settings.ranking_only and not cells.has("c") and not has_actions:
             return cost._replace(given=np.ones(len(cost.given), dtype=bool))
-        if not cells.has("c"):
+        if not cells.has("c") and not has_actions:
             money, others = cost_columns(self.table, self.roles, cells.rows)
             counting = "To make the budget a count of taxa instead"
             remedy = f"Name one with --column c=HEADER. {counting}, add: --default c=1"

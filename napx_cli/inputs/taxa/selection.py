@@ -57,7 +57,7 @@ def find_repeats(reader: RowReader, rows: Rows, taxon: Ints, also: Sequence[Any]
     shared = np.flatnonzero((np.bincount(taxon)[taxon] > 1) & ~cells.faulty)
     for index, owner in zip(shared.tolist(), taxon[shared].tolist(), strict=True):
         by_taxon[owner].append(index)
-    used = rows.a, rows.b, rows.cost.money.units, rows.cost.given, rows.utility, rows.option, *also
+    used = rows.a, rows.b, rows.cost.money.units, rows.cost.given, rows.utility, rows.option, rows.needs, *also
     for group in by_taxon.values():
         distinct: dict[tuple[Any, ...], int] = {}
         for index in group:
@@ -65,7 +65,7 @@ def find_repeats(reader: RowReader, rows: Rows, taxon: Ints, also: Sequence[Any]
                 repeats[index] = first
         first, *others = distinct.values()
         levels = [rows.option[index] for index in distinct.values()]
-        if others and (None in levels or len(set(levels)) < len(levels)):
+        if others and "actions" not in reader.roles and (None in levels or len(set(levels)) < len(levels)):
             clashes.append([first, *others])
             continue
         for index in others:

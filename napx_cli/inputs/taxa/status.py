@@ -7,8 +7,7 @@ from collections.abc import Mapping
 
 from napx_cli.errors import InputError, listed, quoted
 from napx_cli.inputs import numbers
-from napx_cli.inputs.source import Source
-from napx_cli.inputs.tables.read import read_table
+from napx_cli.inputs.tables.table import Table
 from napx_cli.inputs.tables.values import flag_value, probability
 from napx_cli.inputs.taxa.redlist import category_of
 
@@ -79,9 +78,8 @@ def _meaning(code: str, text: str) -> Meaning:
     return found
 
 
-def read_codes(source: Source) -> dict[str, str]:
+def read_codes(table: Table) -> dict[str, str]:
     """Two columns, the code and its value, with or without a header."""
-    table = read_table(source, None)
     if len(table.columns) < 2 or table.faults:
         raise InputError(
             *table.faults or [f"{table.name}: --status needs two columns. Give each code, then its value."]

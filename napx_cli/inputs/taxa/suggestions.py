@@ -14,6 +14,8 @@ from napx_cli.inputs.taxa.names import name_key
 MOST_PAIRS = 100_000
 """Beyond about this many, a name is compared only with its neighbours in the alphabet, from either end."""
 MOST_NAMESAKES = 40
+FARTHEST = 1 / 8
+"""A species is not taken to have moved past this share of a large tree's tips."""
 _ENDING = re.compile(r"(?:ii|iae|ae|us|um|is|os|on|[aeio])$")
 
 
@@ -22,18 +24,18 @@ class Suggestion(NamedTuple):
     reason: str
 
 
-def suggest(names: Sequence[str], tips: Sequence[str]) -> dict[int, Suggestion]:
-    """By the name's place in `names`; a tip is given by its place in `tips`."""
-    if not len(names) or not len(tips):
+def suggest(names: Sequence[str], tips: Sequence[str], free: Sequence[int]) -> dict[int, Suggestion]:
+    """By the name's place in `names`. `tips` are in the tree's order, and only the `free` ones are offered."""
+    if not names or not free:
         return {}
-    ours, theirs = _keys(names), _keys(tips)
-    offers = sorted([*_near_spellings(ours, theirs), *_namesakes(ours, theirs)])
+    ours, theirs = _keys(names), _keys([tips[tip] for tip in free])
+    offers = sorted([*_near_spellings(ours, theirs), *_namesakes(ours, theirs, free, tips)])
     found: dict[int, Suggestion] = {}
     offered: dict[int, str] = {}
     for _, name, tip, reason in offers:
         # The parts of one species may share a suggestion.
         if name not in found and offered.setdefault(tip, ours[name]) == ours[name]:
-            found[name] = Suggestion(tip, reason)
+            found[name] = Suggestion(free[tip], reason)
     return found
 
 
@@ -65,12 +67,15 @@ def _stem(epithet: str) -> str:
     return re.sub("er$", "r", _ENDING.sub("", epithet))
 
 
-def _namesakes(names: list[str], tips: list[str]) -> Iterator[tuple[float, int, int, str]]:
-    """Where several tips have the epithet, prefer the genus that other species of this one seem to have left."""
-    by_stem = defaultdict(list)
+def _namesakes(
+    names: list[str], tips: list[str], places: Sequence[int], tree: Sequence[str]
+) -> Iterator[tuple[float, int, int, str]]:
+    """Prefer the tip nearest to the name's genus in the tree, or else a genus that its other species seem to share."""
+    homes = {tip.replace(" ", "_").partition("_")[0].lower(): place for place, tip in enumerate(tree)}
+    by_stem: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
     for tip, key in enumerate(tips):
         if len(words := key.split()) == 2:
-            by_stem[_stem(words[1])].append((tip, *words))
+            by_stem[_stem(words[1])].append((tip, words[0], words[1]))
     pairs = [
         (name, tip, (words[0], genus), words[1] == epithet)
         for name, key in enumerate(names)
@@ -82,5 +87,6 @@ def _namesakes(names: list[str], tips: list[str]) -> Iterator[tuple[float, int, 
     for name, tip, (ours, theirs), is_identical in pairs:
         if ours == theirs:
             yield 0.5, name, tip, "the same epithet with another ending"
-        else:
-            yield 2 + 0.9 / (moves[ours, theirs] + is_identical / 2), name, tip, "the same epithet in another genus"
+        elif (distance := abs(homes.get(ours, places[tip]) - places[tip])) < max(FARTHEST * len(tree), 300):
+            doubt = distance / len(tree) if ours in homes else FARTHEST / (moves[ours, theirs] + is_identical / 2)
+            yield 2 + doubt, name, tip, "the same epithet in another genus"

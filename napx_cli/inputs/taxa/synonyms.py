@@ -6,8 +6,6 @@ from collections.abc import Iterable, Iterator
 
 from napx_cli.errors import InputError, examples
 from napx_cli.inputs import numbers
-from napx_cli.inputs.source import Source
-from napx_cli.inputs.tables.read import read_table
 from napx_cli.inputs.tables.table import Table, header_key
 from napx_cli.inputs.taxa.decoration import Name, parse_names
 from napx_cli.inputs.taxa.names import name_key
@@ -23,7 +21,8 @@ class Synonyms:
         self._others: dict[str | Name, list[str]] = defaultdict(list)
         sides = [side for one, other in pairs for side in ((one, other), (other, one))]
         for (name, other), readings in zip(sides, parse_names([name for name, _ in sides], len(sides)), strict=True):
-            for key in (name_key(name), *readings):
+            keys: list[str | Name] = [name_key(name), *readings]
+            for key in keys:
                 self._others[key].append(other)
 
     def __bool__(self) -> bool:
@@ -37,9 +36,11 @@ def split_synonyms(cell: str) -> list[str]:
     return [name.strip() for name in re.split(r"(?<!&amp);|\|", cell) if not numbers.is_empty(name)]
 
 
-def read_pairs(source: Source) -> list[Pair]:
-    """From a file of --matches, the Red List's synonyms.csv, or any two columns of names."""
-    table = read_table(source, None)  # A header, if taken for a pair of names, matches nothing.
+def read_pairs(table: Table) -> list[Pair]:
+    """From a file of --matches, the Red List's synonyms.csv, or any two columns of names.
+
+    The table has its header as a row. If that is taken for a pair of names, it matches nothing.
+    """
     if table.faults:
         raise InputError(*table.faults)
     pairs = ((unguarded(one), unguarded(other)) for one, other in _pairs(table))

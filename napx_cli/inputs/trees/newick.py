@@ -135,7 +135,7 @@ def _misplaced(statement: Statement, mark: str, depth: int) -> str:
 
 
 def _slices(text: str, starts: Ints, ends: Ints) -> list[str]:
-    return [text[start:end] for start, end in zip(memoryview(starts), memoryview(ends), strict=True)]
+    return [text[start:end] for start, end in zip(starts.data, ends.data, strict=True)]
 
 
 def _nodes(statement: Statement, mask: Masked, start: int) -> ordinary.Nodes:
