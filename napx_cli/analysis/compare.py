@@ -2,16 +2,28 @@
 
 from dataclasses import replace
 
+from napx_cli.model.amount import Amount
 from napx_cli.model.plan import Plan
 from napx_cli.solvers import dispatch
 from napx_cli.solvers.settings import SolverSettings
 
 
-def beside_the_best(given: Plan, settings: SolverSettings) -> tuple[Plan, Plan]:
-    """The list, now with a bound and a status, and the best plan. The problem has no locks."""
-    best = dispatch.solve(given.problem, given.cost, settings, like=given)
-    if given.expected_pd > best.expected_pd:
-        best = replace(best, choice=given.choice, expected_pd=given.expected_pd)
-    judged = replace(given, epsilon=best.epsilon, upper_bound=max(best.upper_bound or 0.0, best.expected_pd))
-    is_as_good = judged.gap is not None and judged.gap <= settings.tolerance + 1e-12
-    return replace(judged, status="proved" if is_as_good else "heuristic"), best
+def beside_the_best(given: Plan, settings: SolverSettings) -> Plan:
+    """The list, now with a bound, a status and the best plan. The list need not keep the locks and limits."""
+    taxa = given.problem.taxa
+    best = dispatch.solve(given.problem, given.problem.budget(Amount(given.cost)), settings, like=given)
+    broken = [bound.name for bound in taxa.bounds(given.cost) if not bound.holds(given.paid)]
+    broken += ["the locks"] * (not taxa.keeps_locks(given.choice, given.paid))
+    if given.expected_pd > best.expected_pd and not broken:
+        best = replace(best, choice=given.choice, expected_pd=given.expected_pd, extra_actions=given.extra_actions)
+    notices = [f"The list does not keep {', '.join(broken)}, as the best plan has to."] * bool(broken)
+    judged = replace(
+        given,
+        epsilon=best.epsilon,
+        upper_bound=max(best.upper_bound or 0.0, best.expected_pd, given.expected_pd),
+        best=best,
+        seconds=best.seconds,
+        notices=(*given.notices, *notices, *(f"For the best plan: {notice}" for notice in best.notices)),
+    )
+    is_as_good = not broken and judged.gap is not None and judged.gap <= settings.tolerance + 1e-12
+    return replace(judged, status="proved" if is_as_good else "heuristic")

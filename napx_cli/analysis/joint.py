@@ -1,165 +1,246 @@
-"""One plan for a sample of trees, with a proved bound on its mean expected PD. See docs/methods.md."""
+"""One plan for a sample of trees, proved on its mean expected PD. See docs/methods.md.
+
+The trees are read again for each pass, so memory does not grow with their number.
+"""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from decimal import Decimal
-from typing import NamedTuple
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from napx_cli import progress
-from napx_cli.model.arrays import Floats, Ints
+from napx_cli.model.arrays import Flags, Floats, Ints, totals
+from napx_cli.model.plan import Status
 from napx_cli.model.problem import Problem
-from napx_cli.solvers import greedy
+from napx_cli.model.taxa import UNFUNDED, Taxa
+from napx_cli.solvers import dispatch, greedy
+from napx_cli.solvers.choices import Choices
+from napx_cli.solvers.clades import Clades, spread
 from napx_cli.solvers.core import Core, cheapest_pick, choice_for, fold, measure, pick_for
-from napx_cli.solvers.dispatch import NOTHING, solver_money
-from napx_cli.solvers.job import Job, Outcome
-from napx_cli.solvers.napx.envelopes import priced_inside
+from napx_cli.solvers.job import FINEST_GAP, NOTHING, Job, Outcome
+from napx_cli.solvers.napx import envelopes
 from napx_cli.solvers.napx.screen import find_ranges
 from napx_cli.solvers.napx.search import FIRST_CAP, ROUNDING, Search
+from napx_cli.solvers.settings import INTEGER, SolverSettings
 
-SWAP_WORK = 1e7
-"""Nodes to visit while trying swaps. Counting work and not time keeps the plan the same on every run."""
+T = TypeVar("T")
+U = TypeVar("U")
+HELD_NODES = 200_000
+"""The first trees are kept in memory up to this size. They give the first plan."""
+FIRST_OPEN = 40
+"""If more options than twice this are in doubt, the likeliest this many are tried first."""
 
 
 class JointPlan(NamedTuple):
-    """Means over the trees."""
-
     choice: Ints
-    expected_pd: float
-    upper_bound: float
+    status: Status
+    shortfall: float
+    """The most by which any one plan's mean expected PD can exceed this one's."""
 
 
-def joint_plan(problems: Iterable[Problem], budget: Decimal, starts: Sequence[Ints]) -> JointPlan:
-    """The problems differ only in their trees. `starts` are affordable plans to build on, the likeliest first."""
-    cores, values, job = [], [], None
-    for problem in problems:
-        if job is None:
-            extra, spare, _ = solver_money(problem.taxa, budget)
-            job = Job(problem, extra, spare, 1e-7, math.inf, 2**40, longest_table=FIRST_CAP)
-        cores.append(replace(job, problem=problem).core())
-        values.append(problem.value(cores[-1].base))
-    assert job is not None
-    base_pd = math.fsum(values) / len(values)
-    if not len(cores[0].parent):
-        return JointPlan(cores[0].base, base_pd, base_pd)
-    sample = _Sample(job, cores)
-    try:
-        choice, gain, most_gain = progress.supervise(lambda: sample.optimise(budget, starts))
-    finally:
-        job.stop[0] = True
-    return JointPlan(choice, base_pd + gain / len(cores), base_pd + most_gain / len(cores))
+def in_threads(work: Callable[[T], U], items: Iterable[T], jobs: int) -> Iterator[U]:
+    """In order, with only a few items in hand. Kernels run side by side, as they release Python's lock."""
+    if jobs <= 1:
+        yield from map(work, items)
+        return
+    pending: deque[Future[U]] = deque()
+    with ThreadPoolExecutor(jobs) as pool:
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) > 2 * jobs:
+                yield pending.popleft().result()
+        yield from (each.result() for each in pending)
 
 
-class _Scored(NamedTuple):
-    pick: Ints
-    loss: float
-    weight: Floats
-    """By tip's node, the loss for each unit of its extinction."""
+def joint_plan(
+    problems: Iterable[Problem], budget: Decimal, settings: SolverSettings, starts: Sequence[Ints] = (), jobs: int = 1
+) -> JointPlan:
+    """The problems differ only in their trees, and can be gone through again. `starts` are plans to build on."""
+    first, *others = islice(problems, 2)
+    settings = replace(settings, method=None)
+    if not others:
+        plan = dispatch.solve(first, budget, settings)
+        return JointPlan(plan.choice, plan.status, (plan.upper_bound or 0.0) - plan.expected_pd)
+    if not first.taxa.is_tied:
+        return _Sample(problems, first, budget, settings, jobs).optimise(starts)
+    clades = _summed(problems, first.taxa, jobs)
+    outcome = dispatch.solve_tied(
+        Choices(first.taxa, clades, first.taxa.bounds(budget)), settings, time.perf_counter(), starts
+    )
+    return JointPlan(outcome.choice, outcome.status, (outcome.shortfall or 0.0) / clades.trees)
+
+
+def _summed(problems: Iterable[Problem], taxa: Taxa, jobs: int) -> Clades:
+    return Clades.summed(in_threads(lambda problem: Clades.of_problem(Problem(problem.tree, taxa)), problems, jobs))
 
 
 class _Sample:
-    """Losses here are sums over the trees, without fixed terms. Picks are those of the first core."""
+    """Losses here are sums over the trees, without fixed terms. Picks are those of the first tree's core, `lead`."""
 
-    def __init__(self, job: Job, cores: list[Core]) -> None:
-        self.job, self.cores, self.lead = job, cores, cores[0]
-        self.forest = greedy.forest_of(cores)
+    def __init__(
+        self, problems: Iterable[Problem], first: Problem, budget: Decimal, settings: SolverSettings, jobs: int
+    ) -> None:
+        self.problems, self.taxa, self.budget, self.settings, self.jobs = problems, first.taxa, budget, settings, jobs
+        extra, spare, _ = dispatch.solver_money(first.taxa, budget)
+        self.job = Job(first, extra, spare, 1e-7, math.inf, 2**40, longest_table=FIRST_CAP)
+        self.lead = self.job.core()
         self.tips = np.flatnonzero(self.lead.taxon >= 0)
-        self.first_loss = self._scored(cheapest_pick(self.lead)).loss
+        self.held: list[Core] = []
+        self.count = 0
 
-    def optimise(self, budget: Decimal, starts: Sequence[Ints]) -> tuple[Ints, float, float]:
-        """The choice, its gain, and the most that any choice gains."""
-        job, lead = self.job, self.lead
-        best = self._search(job.budget, starts)
-        if job.problem.taxa.cost(choice_for(lead, best.pick)) > budget:
-            # The costs were rounded down to fit 64 bits, each by less than one step.
-            best = self._search(max(job.budget - len(lead.base), 0), [])
-        nothing = NOTHING * self.first_loss
-        if (self._gains(best, self._funded(best.pick)) <= nothing).any():
-            best = self._scored(greedy.drop_idle(self.forest, best.pick, nothing))
-        least = self._least_loss(best)
-        if best.loss - least <= 4 * ROUNDING * self.first_loss:
-            least = best.loss
-        return choice_for(lead, best.pick), self.first_loss - best.loss, self.first_loss - least
+    def _cores(self, work: Callable[[Core], T], most: int | None = None) -> Iterator[T]:
+        if self.count and self.count == len(self.held):
+            return in_threads(work, self.held, self.jobs)
+        return in_threads(
+            lambda problem: work(replace(self.job, problem=problem).core()), islice(self.problems, most), self.jobs
+        )
 
-    def _scored(self, pick: Ints) -> _Scored:
-        return _Scored(pick, *greedy.survey(self.forest, pick))
+    def _twins(self, core: Core) -> Ints:
+        """The nodes in this core of the lead's tips."""
+        node_of = np.empty(len(core.base) + 1, dtype=np.int64)
+        node_of[core.taxon] = np.arange(len(core.taxon))
+        return node_of[self.lead.taxon[self.tips]]
 
-    def _filled(self, pick: Ints, money: int) -> _Scored:
-        return self._scored(greedy.fill(self.forest, pick, money - measure(self.lead, pick)[0], self.job.stop))
+    def _survey(self, core: Core, twins: Ints, pick: Ints) -> tuple[float, Floats]:
+        """A pick's loss on one tree, and the weights of the lead's tips."""
+        own = cheapest_pick(core)
+        own[twins] += (pick - cheapest_pick(self.lead))[self.tips]
+        loss, weight = greedy.survey(greedy.forest_of([core]), own)
+        return loss, weight[twins]
 
-    def _funded(self, pick: Ints) -> Ints:
-        return self.tips[pick[self.tips] > self.lead.first[self.tips]]
-
-    def _gains(self, scored: _Scored, tips: Ints) -> Floats:
-        """What each of these tips would lose at its cheapest option."""
-        lead = self.lead
-        return scored.weight[tips] * (lead.extinction[lead.first[tips]] - lead.extinction[scored.pick[tips]])
-
-    def _search(self, money: int, starts: Sequence[Ints]) -> _Scored:
-        """Greedy on mean gains, then swaps for as long as they help."""
-        tries = int(np.clip(SWAP_WORK / len(self.forest.parent), 2, 100))
-        picks = [*(pick_for(self.lead, start) for start in starts), cheapest_pick(self.lead)]
-        best = min((self._filled(pick, money) for pick in picks[: 1 + tries // 10]), key=lambda each: each.loss)
-        swaps = self._swaps(best, money)
-        for _ in range(tries):
-            pick = next(swaps, None)
-            if pick is None or self.job.stop[0]:
+    def optimise(self, starts: Sequence[Ints]) -> JointPlan:
+        lead, taxa, epsilon = self.lead, self.taxa, self.settings.tolerance
+        if not len(lead.parent):
+            return JointPlan(lead.base, "proved", 0.0)
+        try:
+            pick = progress.supervise(lambda: self._first_pick(starts))
+        except KeyboardInterrupt:
+            self.job.stop[0] = True
+            raise
+        first_loss, loss, weight = self._totals(pick)
+        floor, excess = self._floor(pick, weight)
+        choice, noise, least = choice_for(lead, pick), 4 * ROUNDING * first_loss, floor
+        began, status = None, "heuristic"
+        for window in self._windows(excess, loss - floor):
+            if loss - least <= max(epsilon * (first_loss - loss), noise) or status == "time_limit":
                 break
-            if (other := self._filled(pick, money)).loss < best.loss - ROUNDING * self.first_loss:
-                best, swaps = other, self._swaps(other, money)
-        return best
+            window = min(window, loss - floor)
+            keep = excess <= window + noise
+            keep[pick_for(lead, choice)[self.tips]] = True
+            choices, base = self._narrowed(keep)
+            began, before = began or time.perf_counter(), choices.gain(choice)
+            share = (first_loss - loss) / (before + loss - floor)  # Its gain is only that of the open taxa.
+            settings = replace(self.settings, method=INTEGER, epsilon=min(0.9 * epsilon * share, 0.5))
+            outcome = dispatch.solve_tied(choices, settings, began, [choice])
+            choice, status = np.where(outcome.choice == UNFUNDED, base, outcome.choice), outcome.status
+            loss -= choices.gain(outcome.choice) - before
+            least = max(least, min(loss - (outcome.shortfall or 0.0), floor + window))
+        if taxa.cost(choice) > self.budget:
+            raise AssertionError("a plan overspent its budget")
+        shortfall = loss - least if loss - least > noise + 1e-9 * (first_loss - loss) else 0.0
+        is_proved = shortfall <= max(epsilon, FINEST_GAP * (status == "proved")) * (first_loss - least)
+        return JointPlan(
+            choice,
+            "proved" if is_proved else "time_limit" if status == "time_limit" else "heuristic",
+            shortfall / self.count,
+        )
 
-    def _swaps(self, scored: _Scored, money: int) -> Iterator[Ints]:
-        """Picks that would be best if taxa did not interact, with one doubtful taxon held each time."""
-        lead, (pick, _, weight) = self.lead, scored
-        proposal = pick_for(lead, self._knapsack(weight, money).choice)
-        yield proposal
-        for tip in self.tips[proposal[self.tips] != pick[self.tips]]:
-            yield pick_for(lead, self._knapsack(weight, money, held=(tip, pick[tip])).choice)
-        # A funded taxon hides the worth of its relatives, so drop each of the weakest and look again.
-        funded = self._funded(pick)
-        for tip in funded[np.argsort(self._gains(scored, funded) / lead.cost[pick[funded]], kind="stable")]:
-            without = pick.copy()
-            without[tip] = lead.first[tip]
-            outcome = self._knapsack(self._scored(without).weight, money, held=(tip, without[tip]))
-            yield pick_for(lead, outcome.choice)
+    def _first_pick(self, starts: Sequence[Ints]) -> Ints:
+        """Greedy on the mean gains over the trees that are held."""
+        lead, job = self.lead, self.job
+        self.held = list(self._cores(lambda core: core, max(HELD_NODES // len(lead.parent), 2)))
+        forest, picks = greedy.forest_of(self.held), []
+        for start in (*(pick_for(lead, start) for start in starts), cheapest_pick(lead)):
+            if (money := job.budget - measure(lead, start)[0]) >= 0:
+                picks.append(greedy.fill(forest, start, money, job.stop))
+        # Costs that were rounded down to fit 64 bits can overspend.
+        picks = [pick for pick in picks if self.taxa.cost(choice_for(lead, pick)) <= self.budget] or [
+            cheapest_pick(lead)
+        ]
+        best = min(picks, key=lambda pick: greedy.survey(forest, pick)[0])
+        return greedy.drop_idle(forest, best, NOTHING * greedy.survey(forest, cheapest_pick(lead))[0])
 
-    def _knapsack(self, weight: Floats, money: int, held: tuple[int, int] | None = None) -> Outcome:
-        """Solve the star whose edges have these lengths. `held` is a tip and the option it must take."""
+    def _totals(self, pick: Ints) -> tuple[float, float, Floats]:
+        """The loss of the cheapest pick, that of this one, and its tips' weights."""
+
+        def on_one(core: Core) -> tuple[float, float, Floats]:
+            return measure(core._replace(fixed_loss=0.0), cheapest_pick(core))[1], *self._survey(
+                core, self._twins(core), pick
+            )
+
+        firsts, losses, weight = [], [], np.zeros(len(self.tips))
+        for first, loss, own in self._cores(on_one):
+            firsts.append(first)
+            losses.append(loss)
+            weight += own
+        self.count = len(losses)
+        return math.fsum(firsts), math.fsum(losses), weight
+
+    def _floor(self, pick: Ints, total: Floats) -> tuple[float, Floats]:
+        """The least loss of any one plan; and by the lead's option, how much more any plan that uses it loses.
+
+        Each option's price is split among the trees, in proportion to its taxon's weight in each. The shares sum to
+        one, so the trees' own least priced losses sum to a bound.
+        """
+        price = self._knapsack(total).price
+
+        def priced(core: Core) -> tuple[float, Floats]:
+            twins = self._twins(core)
+            share = np.zeros(len(core.parent))
+            share[twins] = np.divide(
+                self._survey(core, twins, pick)[1], total, out=np.full(len(total), 1 / self.count), where=total > 1e-200
+            )
+            charge = price * np.repeat(share, np.diff(core.first)) * core.cost
+            least, outside = envelopes.charged_outside(self.job, core, find_ranges(core), charge)
+            return least, envelopes.option_excess(core, outside, charge)[
+                spread(core.first[twins], core.first[twins + 1])[0]
+            ]
+
+        leasts, excess = [], np.zeros(len(self.lead.cost))
+        for least, own in self._cores(priced):
+            leasts.append(least)
+            excess += own
+        return math.fsum(leasts) - price * self.job.budget, excess
+
+    def _knapsack(self, weight: Floats) -> Outcome:
+        """Solve the star whose edges have the tips' weights as lengths."""
         lead, nodes = self.lead, len(self.lead.parent)
-        keep = np.ones(len(lead.cost), dtype=bool)
-        if held is not None:
-            tip, option = held
-            keep[lead.first[tip] : lead.first[tip + 1]] = False
-            keep[option] = True
         star = lead._replace(
             parent=np.append(np.full(nodes, nodes), -1),
-            length=np.append(np.where(lead.taxon >= 0, weight, 0.0), 0.0),
+            length=totals(self.tips, weight, nodes + 1),
             scale=np.ones(nodes + 1),
             taxon=np.append(lead.taxon, -1),
             first=np.append(lead.first, lead.first[-1]),
         )
-        core = fold(star, keep, False)
-        return Search(replace(self.job, budget=money - core.fixed_cost), core._replace(fixed_cost=0)).run()
+        return Search(self.job, fold(star, np.ones(len(lead.cost), dtype=bool), False)).run()
 
-    def _least_loss(self, scored: _Scored) -> float:
-        """Split each option's price among the trees, in proportion to its taxon's weight in each.
+    def _windows(self, excess: Floats, gap: float) -> list[float]:
+        doubtful = np.sort(excess[excess <= gap])[len(self.tips) :]
+        return (
+            [float(doubtful[FIRST_OPEN])] * (len(doubtful) > 2 * FIRST_OPEN) + [math.inf]
+            if len(doubtful) > FIRST_OPEN
+            else [math.inf]
+        )
 
-        The shares sum to one, so the trees' own least priced losses sum to a bound for any one plan.
-        """
-        price, total = self._knapsack(scored.weight, self.job.budget).price, scored.weight[self.tips]
-        by_taxon, least = np.zeros(len(self.lead.base)), []
-        taxa, steps = self.lead.taxon[self.tips], (scored.pick - cheapest_pick(self.lead))[self.tips]
-        for tree, core in enumerate(self.cores):
-            twins = self.forest.twin[tree * len(core.parent) + self.tips] - tree * len(core.parent)
-            pick = cheapest_pick(core)
-            pick[twins] += steps
-            weight = greedy.survey(greedy.forest_of([core]), pick)[1][twins]
-            even = np.full(len(total), 1 / len(self.cores))
-            by_taxon[taxa] = np.divide(weight, total, out=even, where=total > 1e-200)
-            charge = price * by_taxon[np.repeat(core.taxon, np.diff(core.first))] * core.cost
-            inside = priced_inside(self.job, core, find_ranges(core), charge)
-            least.append(inside.value[inside.start[-1]])
-        return math.fsum(least) - price * self.job.budget
+    def _narrowed(self, keep: Flags) -> tuple[Choices, Ints]:
+        """The problem that is left with only these options, and the choice of the taxa that it settles."""
+        lead, taxa = self.lead, self.taxa
+        owner = np.repeat(lead.taxon, np.diff(lead.first))
+        is_open = np.bincount(owner[keep], minlength=len(taxa.a)) > 1
+        base = lead.base.copy()
+        base[owner[keep]] = lead.source[keep]
+        base[is_open] = UNFUNDED
+        must = is_open.copy()
+        must[owner[keep & (lead.source == UNFUNDED)]] = False
+        rest = replace(
+            taxa, a=taxa.survival(base), locked_in=must, barred=~taxa.chosen(lead.source[keep & is_open[owner]])
+        )
+        bounds = rest.bounds(taxa.money(taxa.whole_units(self.budget) - taxa.spend(base)))
+        return Choices(rest, _summed(self.problems, rest, self.jobs), bounds), base

@@ -1,5 +1,6 @@
-"""What holds across a sample of trees."""
+"""What holds across a sample of trees and draws. A *solve* is one draw on one tree."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -8,13 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from napx_cli.model.arrays import Floats, Ints
-from napx_cli.model.plan import Funded, funded, relative_gap
+from napx_cli.analysis.joint import JointPlan
+from napx_cli.model.arrays import Floats
+from napx_cli.model.draws import Draws
+from napx_cli.model.plan import Funded, FundedAction, LimitUse, funded, funded_actions, limit_uses, relative_gap
 from napx_cli.model.taxa import UNFUNDED, Taxa
+
+INFEASIBLE = "infeasible"
+"""The status of a solve whose drawn values allow no plan."""
+VERDICTS = {"nearly always": 0.9, "usually": 0.7, "a toss-up": 0.3, "seldom": 0.0}
+"""The least share of the solves for each."""
 
 
 class TreePlan(NamedTuple):
-    """One tree's own best plan."""
+    """One solve's own best plan."""
 
     tree: int
     status: str
@@ -23,34 +31,60 @@ class TreePlan(NamedTuple):
     expected_pd: float
     upper_bound: float | None
     gap: float | None
+    draw: int
 
 
 class Share(NamedTuple):
-    """How often a taxon is funded, and its place in the one plan."""
+    """How often a taxon or an action is funded, and its entry in the one plan."""
 
-    taxon: str
+    name: str
     share: float
-    in_plan: bool
-    option: str | None
-    cost: Decimal | None
+    entry: Funded | FundedAction | None
+
+    @property
+    def in_plan(self) -> bool:
+        return self.entry is not None
+
+    @property
+    def verdict(self) -> str:
+        return next(words for words, least in VERDICTS.items() if self.share >= least)
+
+
+def spread(values: Sequence[float] | Floats) -> dict[str, float]:
+    quantiles = np.quantile(values, [0, 0.025, 0.5, 0.975, 1]).tolist()
+    return {"mean": fmean(values), **dict(zip(("min", "q025", "median", "q975", "max"), quantiles, strict=True))}
 
 
 @dataclass(frozen=True)
 class BudgetSummary:
-    """One budget. `choice` is the one plan for all the trees, and its figures are means over them."""
+    """One budget. The one plan's figures are means over the trees, at the mean chances that `taxa` has."""
 
     budget: Decimal
     names: list[str]
     taxa: Taxa
     per_tree: list[TreePlan]
     shares: Floats
-    choice: Ints
+    """By taxon and then by action, of the solves whose own plan funds it."""
+    plan: JointPlan
+    baseline_pd: float
     expected_pd: float
-    upper_bound: float
+    shares_of_best: Floats
+    """By solve that has a plan, the one plan's gain over that plan's."""
+    costs: Floats
+    """By solve, of the one plan."""
+    overspend: float
 
-    @cached_property
-    def baseline_pd(self) -> float:
-        return fmean(plan.baseline_pd for plan in self.per_tree)
+    @property
+    def status(self) -> str:
+        return self.plan.status
+
+    @property
+    def gain(self) -> float:
+        return self.expected_pd - self.baseline_pd
+
+    @property
+    def upper_bound(self) -> float:
+        return self.expected_pd + self.plan.shortfall
 
     @property
     def gap(self) -> float:
@@ -58,37 +92,74 @@ class BudgetSummary:
 
     @property
     def cost(self) -> Decimal:
-        return self.taxa.cost(self.choice)
+        return self.taxa.cost(self.plan.choice)
+
+    @property
+    def baseline_taxa(self) -> float:
+        return float(self.taxa.a.sum())
+
+    @property
+    def expected_taxa(self) -> float:
+        return float(self.taxa.survival(self.plan.choice).sum())
 
     @cached_property
     def selected(self) -> list[Funded]:
-        return funded(self.names, self.taxa, self.choice)
+        return funded(self.names, self.taxa, self.plan.choice)
+
+    @cached_property
+    def actions(self) -> list[FundedAction]:
+        return funded_actions(self.taxa, self.selected, self.taxa.paid(self.plan.choice))
+
+    @property
+    def caps(self) -> list[LimitUse]:
+        return limit_uses(self.taxa, self.budget, self.taxa.paid(self.plan.choice))
 
     @property
     def spread(self) -> dict[str, float]:
-        """Of expected PD under each tree's own plan."""
-        values = [plan.expected_pd for plan in self.per_tree]
-        quantiles = np.quantile(values, [0, 0.025, 0.5, 0.975, 1]).tolist()
-        return {"mean": fmean(values), **dict(zip(("min", "q025", "median", "q975", "max"), quantiles, strict=True))}
+        """Of expected PD under each solve's own plan."""
+        return spread([plan.expected_pd for plan in self.per_tree])
+
+    @property
+    def share_of_best(self) -> dict[str, float]:
+        return spread(self.shares_of_best if len(self.shares_of_best) else [1.0])
 
     @cached_property
     def frequency(self) -> list[Share]:
         """The taxa that any plan funds, most often first."""
-        in_plan = {entry.taxon: entry for entry in self.selected}
-        rows = []
-        for taxon in np.flatnonzero((self.shares > 0) | (self.choice != UNFUNDED)).tolist():
-            entry = in_plan.get(self.names[taxon])
-            level = (entry.option, entry.cost) if entry else (None, None)
-            rows.append(Share(self.names[taxon], float(self.shares[taxon]), entry is not None, *level))
-        return sorted(rows, key=lambda row: (-row.share, row.taxon))
+        entries = {entry.taxon: entry for entry in self.selected}
+        taxa = np.flatnonzero((self.shares[: len(self.names)] > 0) | (self.plan.choice != UNFUNDED)).tolist()
+        return _ordered(
+            [Share(self.names[each], float(self.shares[each]), entries.get(self.names[each])) for each in taxa]
+        )
+
+    @cached_property
+    def action_frequency(self) -> list[Share]:
+        entries, shares = {entry.action: entry for entry in self.actions}, self.shares[len(self.names) :].tolist()
+        pairs = zip(self.taxa.actions.names, shares, strict=True)
+        return _ordered([Share(name, share, entries.get(name)) for name, share in pairs if share or name in entries])
+
+    @property
+    def picks(self) -> list[Share]:
+        """What is decided on: the actions, if there are any, and otherwise the taxa."""
+        return self.action_frequency if self.taxa.actions else self.frequency
+
+
+def _ordered(shares: list[Share]) -> list[Share]:
+    return sorted(shares, key=lambda row: (-row.share, row.name))
 
 
 @dataclass(frozen=True)
 class SampleSummary:
     trees: int
     """Those that were solved."""
+    draws: Draws
     left_out: dict[int, str]
     budgets: list[BudgetSummary]
     notices: list[str]
     seconds: float
-    """In the solver, over all trees."""
+    """In the solver, over all solves."""
+    length_unit: str = ""
+
+    @property
+    def solve_word(self) -> str:
+        return "draw" if self.draws.count else "tree"

@@ -1,13 +1,20 @@
-"""How each taxon scores on its own, and the plan that funds down the EDGE2 list."""
+"""How each taxon and action scores on its own, and the plan that funds down the EDGE2 list."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from napx_cli.errors import InputError, quoted
 from napx_cli.model.arrays import Floats, Ints
 from napx_cli.model.problem import Problem
-from napx_cli.model.taxa import UNFUNDED
+from napx_cli.model.taxa import UNFUNDED, Basis
+from napx_cli.solvers import bundles
+from napx_cli.solvers.choices import Choices
+from napx_cli.solvers.clades import Clades
+from napx_cli.solvers.settings import SCORES
 
 
 class Score(NamedTuple):
@@ -15,15 +22,44 @@ class Score(NamedTuple):
 
     taxon: str
     option: str | None
-    a: float
-    b: float
+    a: float | None
+    b: float | None
     cost: Decimal | None
+    """With the actions that it needs."""
     ed: float
-    ed2: float
-    edge2: float
+    ed2: float | None
+    edge2: float | None
+    gain: float | None
+    gain_per_cost: float | None
+    """None if the gain is free, or costs are not known."""
+    listed: bool
+    assumed: bool
+    edge2_q25: float | None = None
+    edge2_q75: float | None = None
+    above_median: float | None = None
+
+
+class ActionScore(NamedTuple):
+    """An action alone, with the best row of each taxon that needs no other paid action."""
+
+    action: str
+    cost: Decimal
+    full_cost: Decimal
+    """With those rows' own costs."""
+    taxa: int
     gain: float
     gain_per_cost: float | None
-    """None if the gain is free."""
+
+
+@dataclass(frozen=True)
+class Ranking:
+    problem: Problem
+    by: str
+    taxa: list[Score]
+    actions: list[ActionScore]
+    solves: int = 0
+    """The trees times the draws that the scores are medians of; 0 for the problem as it stands."""
+    notices: tuple[str, ...] = ()
 
 
 def fair_proportion(problem: Problem) -> Floats:
@@ -32,49 +68,76 @@ def fair_proportion(problem: Problem) -> Floats:
     return tree.sum_from_root(problem.length / tree.count_below())[tree.tips]
 
 
-def scores(problem: Problem, choice: Ints | None = None) -> list[Score]:
-    """In the tree's order. Taxa funded in `choice` are scored at that level instead."""
+def figures(a: Floats, b: Floats, ed: Floats, ed2: Floats) -> dict[str, Floats]:
+    return {"a": a, "b": b, "ed": ed, "ed2": ed2, "edge2": (1 - a) * ed2, "gain": (b - a) * ed2}
+
+
+def _rate(gain: float, cost: Decimal | None) -> float | None:
+    return 0.0 if not gain else gain / float(cost) if cost else None
+
+
+def scores(problem: Problem, choice: Ints | None = None, known: dict[str, Floats] | None = None) -> list[Score]:
+    """In the tree's order. Taxa funded in `choice` are scored at that level instead. `known` replaces the figures."""
     taxa = problem.taxa
     level = taxa.best if choice is None else np.where(choice == UNFUNDED, taxa.best, choice)
-    ed2, b = problem.ed2(taxa.a), taxa.survival(level)
-    columns = taxa.a, b, level, fair_proportion(problem), ed2, (1 - taxa.a) * ed2, (b - taxa.a) * ed2
-    rows = []
-    for name, a, funded, option, *figures in zip(problem.names, *(each.tolist() for each in columns), strict=True):
-        cost = None if option == UNFUNDED else taxa.money(taxa.units[option])
-        ed, distinct, edge2, gain = figures
-        rate = 0.0 if not gain else gain / float(cost) if cost else None
-        rows.append(
-            Score(
-                name,
-                None if option == UNFUNDED else taxa.option_names[option],
-                a,
-                funded,
-                cost,
-                ed,
-                distinct,
-                edge2,
-                gain,
-                rate,
-            )
+    known = known or figures(taxa.a, taxa.survival(level), fair_proportion(problem), problem.ed2(taxa.a))
+    nothing = [None] * len(level)
+    has_risks = bool(taxa.listed.any())
+    columns: dict[str, list[Any]] = {
+        name: values.tolist() if has_risks or name == "ed" else nothing for name, values in known.items()
+    }
+    levels, costs = [*taxa.option_names, None], [*map(taxa.money, taxa.costs_alone), None]
+    columns["taxon"], columns["listed"] = problem.names, taxa.listed.tolist()
+    columns["option"] = [levels[option] for option in level.tolist()]
+    columns["assumed"] = [bool(taxa.assumption(taxon)) for taxon in range(len(level))]
+    if taxa.is_priced:
+        columns["cost"] = [costs[option] for option in level.tolist()]
+        columns["gain_per_cost"] = list(map(_rate, columns["gain"], columns["cost"]))
+    return list(map(Score, *(columns.get(name, nothing) for name in Score._fields)))
+
+
+def action_scores(problem: Problem, sample: Iterable[Problem] = ()) -> list[ActionScore]:
+    """Best gain per cost first. With a `sample` of trees, gains are means over it."""
+    taxa, actions, rows = problem.taxa, problem.taxa.actions, []
+    if not actions:
+        return []
+    clades = Clades.summed(map(Clades.of_problem, sample or [problem]))
+    choices, is_priced = Choices(taxa, clades, []), actions.units > 0
+    priced_needs = actions.count_needs(is_priced, len(taxa.b))
+    for action, name in enumerate(actions.names):
+        choice = taxa.highest(
+            taxa.allowed
+            & taxa.chosen(np.array(choices.users[action], dtype=np.int64))
+            & (priced_needs == is_priced[action])
         )
-    return rows
+        gain, cost = choices.gain(choice) / clades.trees, taxa.cost(choice, np.arange(len(actions)) == action)
+        helped = int((choice != UNFUNDED).sum())
+        rows.append(ActionScore(name, taxa.money(actions.units[action]), cost, helped, gain, _rate(gain, cost)))
+    return sorted(rows, key=lambda row: -np.inf if row.gain_per_cost is None else -row.gain_per_cost)
 
 
-def ranked(problem: Problem, by: str) -> list[Score]:
-    return sorted(scores(problem), key=lambda score: -np.inf if (value := getattr(score, by)) is None else -value)
+def score_to_use(problem: Problem, by: str | None) -> str:
+    has_risks = bool(problem.taxa.listed.any())
+    if by is not None and by not in SCORES:
+        raise InputError(f"--by: {quoted(by)} is not one of {', '.join(SCORES)}. Choose from those.")
+    if by not in (None, "ed") and not has_risks:
+        raise InputError(f"--by {by} needs the taxa's risks. Give a table, or rank by ed.")
+    if by == "gain_per_cost" and not problem.taxa.is_priced:
+        raise InputError("--by gain_per_cost needs costs. Give a cost column, or rank by gain.")
+    return by or ("edge2" if has_risks else "ed")
 
 
-def edge2_choice(problem: Problem, budget: Decimal) -> Ints:
-    """Fund by falling EDGE2 score, each taxon at its best level that still fits, after the locks."""
+def ranked(problem: Problem, by: str, known: dict[str, Floats] | None = None) -> list[Score]:
+    """Extinct taxa come last."""
+    rows = scores(problem, known=known)
+    values = np.array([np.inf if (value := getattr(score, by)) is None else value for score in rows])
+    return [rows[taxon] for taxon in np.lexsort((-values, problem.taxa.basis == Basis.EXTINCT)).tolist()]
+
+
+def edge2_choice(problem: Problem, budget: Decimal) -> Ints | None:
+    """Fund by falling EDGE2 score, after the locks. None if that breaks a floor, or the locks do not fit."""
     taxa = problem.taxa
     order = np.argsort(-(1 - taxa.a) * problem.ed2(taxa.a), kind="stable")
-    choice, money = taxa.least.tolist(), taxa.whole_units(budget) - taxa.spend(taxa.least)
-    first, units, b, a = taxa.first.tolist(), taxa.units.tolist(), taxa.b.tolist(), taxa.a.tolist()
-    barred = taxa.barred.tolist()
-    for taxon in order[taxa.fundable[order]].tolist():
-        for option in range(first[taxon], first[taxon + 1]):
-            held = choice[taxon]
-            paid, survival = (0, a[taxon]) if held == UNFUNDED else (units[held], b[held])
-            if not barred[option] and b[option] > survival and units[option] - paid <= money:
-                choice[taxon], money = option, money - (units[option] - paid)
-    return np.array(choice, dtype=np.int64)
+    choices = Choices(taxa, Clades.none(len(taxa.a)), taxa.bounds(budget))
+    choice = bundles.down_a_list(choices, order[taxa.fundable[order]])
+    return choice if choice is not None and choices.allows(choice) else None

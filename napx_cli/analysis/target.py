@@ -3,10 +3,9 @@
 import math
 from dataclasses import replace
 from decimal import Decimal
-from typing import NamedTuple
 
 from napx_cli import progress
-from napx_cli.errors import InputError
+from napx_cli.errors import InfeasibleError, InputError
 from napx_cli.model.amount import Amount, plain
 from napx_cli.model.plan import Plan
 from napx_cli.model.problem import Problem
@@ -18,14 +17,7 @@ ROUNDING = 1e-13
 """A plan reaches a target that it misses by less than this share."""
 
 
-class Reached(NamedTuple):
-    plan: Plan
-    target: float
-    cost_bound: Decimal
-    """No plan that reaches the target costs less."""
-
-
-def cheapest_plan(problem: Problem, wanted: Amount, settings: SolverSettings) -> Reached:
+def cheapest_plan(problem: Problem, wanted: Amount, settings: SolverSettings) -> Plan:
     """Bisect on the budget, since the best expected PD never falls as it grows."""
     dispatch.prepare(problem.taxa, TYPICAL_SOLVES)
     taxa, baseline = problem.taxa, problem.baseline_pd
@@ -33,26 +25,29 @@ def cheapest_plan(problem: Problem, wanted: Amount, settings: SolverSettings) ->
     if wanted.is_percent:
         target = baseline + target / 100 * (problem.value(taxa.best) - baseline)
     enough = target * (1 - ROUNDING)
-    everything = taxa.highest(taxa.allowed)
-    if (most := problem.value(everything)) < enough:
+    best = _richest(problem, settings)
+    if best.expected_pd < enough:
+        rules = " and ".join(["locks"] * taxa.has_locks + ["limits"] * bool(taxa.limits))
         raise InputError(
             f"--target: an expected PD of {target:.12g} is out of reach. Funding everything"
-            f"{' that the locks allow' * bool(taxa.barred.any())} costs {plain(taxa.cost(everything), True)} "
-            f"and reaches {most:.12g}. Give a target no higher than that."
+            f"{f' that the {rules} allow' * bool(rules)} costs {plain(best.cost, True)} "
+            f"and reaches {best.expected_pd:.12g}. Give a target no higher than that."
         )
 
     exact = replace(settings, epsilon=0.0)
-    best = dispatch.solve(problem, taxa.cost(everything), exact)
-    if best.expected_pd < enough:
-        best = replace(best, choice=everything, expected_pd=most, upper_bound=most)
     latest, seconds = best, best.seconds
     doubtful: list[Plan] = []
     may_refine = settings.tolerance > 0
-    too_little = ruled_out = taxa.spend(taxa.least) - 1
+    too_little = ruled_out = taxa.least_spend - 1
     with progress.task("Finding the cheapest plan", (taxa.spend(best.choice) - too_little).bit_length()) as task:
         while taxa.spend(best.choice) - too_little > 1:
             units = (too_little + taxa.spend(best.choice)) // 2
-            latest = dispatch.solve(problem, taxa.money(units), settings, like=latest)
+            task.advance()
+            try:
+                latest = dispatch.solve(problem, taxa.money(units), settings, like=latest)
+            except InfeasibleError:
+                too_little = ruled_out = units
+                continue
             seconds += latest.seconds
             if may_refine and latest.status == "proved" and latest.expected_pd < enough <= _bound(latest):
                 # ε leaves this budget undecided. Once an exact solve fails, others would too.
@@ -67,7 +62,6 @@ def cheapest_plan(problem: Problem, wanted: Amount, settings: SolverSettings) ->
                     ruled_out = units
                 elif latest.status != "proved":
                     doubtful.append(latest)
-            task.advance()
     plan = replace(best, budget=best.cost, epsilon=settings.tolerance, seconds=seconds)
     cost_bound = min(taxa.money(ruled_out + 1), plan.cost)
     if doubtful and plan.cost - cost_bound > plan.cost * Decimal(ROUNDING):
@@ -76,7 +70,22 @@ def cheapest_plan(problem: Problem, wanted: Amount, settings: SolverSettings) ->
     elif not wanted.is_percent and target <= baseline:
         notice = "The target is met with nothing funded. For a share of the possible gain, write it as in 50%."
         plan = replace(plan, notices=(notice,))
-    return Reached(plan, target, cost_bound)
+    return replace(plan, target=target, cost_bound=cost_bound)
+
+
+def _richest(problem: Problem, settings: SolverSettings) -> Plan:
+    """The best plan at any price."""
+    taxa = problem.taxa
+    if share := next((limit for limit in taxa.limits if limit.amount.is_percent), None):
+        raise InputError(
+            f"--{share.kind} {share.name}: with --target there is no budget to take a share of. Give an amount."
+        )
+    everything = taxa.highest(taxa.allowed)
+    budget = taxa.money(taxa.costs.units.sum()) if taxa.limits else taxa.cost(everything)
+    best, most = dispatch.solve(problem, budget, replace(settings, epsilon=0.0)), problem.value(everything)
+    if taxa.limits or best.expected_pd >= most * (1 - ROUNDING / 10):
+        return best
+    return replace(best, choice=everything, expected_pd=most, upper_bound=most)
 
 
 def _bound(plan: Plan) -> float:

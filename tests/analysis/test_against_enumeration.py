@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from napx_cli import InputError
+from napx_cli.analysis import joint
 from napx_cli.analysis.curve import curve, even_budgets
-from napx_cli.analysis.joint import joint_plan
 from napx_cli.analysis.replacement import replacement_costs
 from napx_cli.analysis.scores import edge2_choice, scores
 from napx_cli.analysis.target import cheapest_plan
@@ -18,7 +18,17 @@ from napx_cli.solvers import dispatch, greedy
 from napx_cli.solvers.core import build_core, cheapest_pick, choice_for
 from napx_cli.solvers.dispatch import solver_money
 from napx_cli.solvers.settings import SolverSettings
-from tests.helpers import all_plans, optimum, plain_pd, random_problem, random_tree, rounding, tips_below
+from tests.helpers import (
+    all_plans,
+    all_programmes,
+    optimum,
+    plain_pd,
+    random_problem,
+    random_programme,
+    random_tree,
+    rounding,
+    tips_below,
+)
 
 EXACT = SolverSettings(epsilon=0)
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -28,7 +38,7 @@ def test_curve():
     for seed in range(80):
         problem, _ = random_problem(seed)
         plans, funded = all_plans(problem), set()
-        for point in curve(problem, even_budgets(problem, problem.full_cost, 6), EXACT):
+        for point in curve(problem, even_budgets(problem, problem.full_cost, 6), EXACT).points:
             best = optimum(problem, point.plan.budget, plans)
             assert point.plan.expected_pd == pytest.approx(best, abs=rounding(problem))
             assert max(point.greedy_pd, point.edge2_pd) <= best + rounding(problem)
@@ -43,8 +53,8 @@ def test_target():
         target = rng.choice(plans)[1] * rng.choice([1, 0.99])
         reached = cheapest_plan(problem, Amount(Decimal(target)), EXACT)
         least = min(cost for cost, value, _ in plans if value >= target * (1 - 1e-13))
-        assert reached.cost_bound <= reached.plan.cost == least, seed
-        assert reached.plan.expected_pd >= target - rounding(problem)
+        assert reached.cost_bound <= reached.cost == least, seed
+        assert reached.expected_pd >= target - rounding(problem)
 
 
 def test_a_coarse_target_search_still_bounds_the_cost():
@@ -52,7 +62,7 @@ def test_a_coarse_target_search_still_bounds_the_cost():
         problem, _ = random_problem(seed, locks=False)
         reached = cheapest_plan(problem, Amount(Decimal(60), is_percent=True), SolverSettings(epsilon=0.3))
         least = min(cost for cost, value, _ in all_plans(problem) if value >= reached.target * (1 - 1e-13))
-        assert reached.cost_bound <= least <= reached.plan.cost
+        assert reached.cost_bound <= least <= reached.cost
 
 
 def test_an_unreachable_target_gives_the_most_that_can_be_reached():
@@ -94,21 +104,36 @@ def test_the_edge2_list_skips_what_no_longer_fits():
         assert {problem.names[i] for i in np.flatnonzero(edge2_choice(problem, budget) != UNFUNDED)} == expected
 
 
-def test_one_plan_for_several_trees():
-    shortfalls = []
+@pytest.mark.parametrize("held", [200_000, 1])
+def test_one_plan_for_several_trees(monkeypatch, held):
+    monkeypatch.setattr(joint, "HELD_NODES", held)
+    monkeypatch.setattr(joint, "FIRST_OPEN", min(held, 40))
     for seed in range(200):
         first, budget = random_problem(seed, most=7)
         rng = random.Random(f"more {seed}")
         problems = [first, *(Problem(random_tree(rng, len(first.names)), first.taxa) for _ in range(rng.randint(0, 3)))]
         rows = zip(*map(all_plans, problems), strict=True)
         best = max(np.mean([value for _, value, _ in row]) for row in rows if row[0][0] <= budget)
-        choice, value, bound = joint_plan(problems, budget, [])
-        noise = max(map(rounding, problems))
-        assert first.taxa.cost(choice) <= budget and (choice != UNFUNDED)[first.taxa.locked_in].all()
-        assert value == pytest.approx(np.mean([plain_pd(p, p.taxa.survival(choice)) for p in problems]), abs=noise)
-        assert value - noise <= best <= bound + noise, seed
-        shortfalls.append(best - value > noise)
-    assert sum(shortfalls) <= 4
+        check_joint_plan(problems, budget, best, seed)
+
+
+def test_one_plan_for_several_trees_with_actions():
+    for seed in range(150):
+        first, budget = random_programme(seed)
+        rng = random.Random(f"more {seed}")
+        problems = [first, *(Problem(random_tree(rng, len(first.names)), first.taxa) for _ in range(2))]
+        if rows := list(zip(*(all_programmes(each, budget) for each in problems), strict=True)):
+            check_joint_plan(problems, budget, max(np.mean([each[3] for each in row]) for row in rows), seed)
+
+
+def check_joint_plan(problems, budget, best, seed):
+    choice, status, shortfall = joint.joint_plan(problems, budget, SolverSettings(), jobs=1 + seed % 2)
+    taxa, noise = problems[0].taxa, max(map(rounding, problems))
+    value = np.mean([plain_pd(each, taxa.survival(choice)) for each in problems])
+    gain = best - np.mean([each.baseline_pd for each in problems])
+    assert taxa.cost(choice) <= budget and taxa.keeps_locks(choice, taxa.paid(choice)), seed
+    assert status == "proved" and shortfall <= 1e-6 * gain + noise, seed
+    assert value - noise <= best <= value + shortfall + 1e-8 * gain + noise, seed
 
 
 def test_a_forest_sums_the_losses_and_weights_of_its_trees():
