@@ -1,91 +1,117 @@
 """The results of `curve` and `rank`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
-from napx_cli.analysis.curve import CurvePoint
-from napx_cli.analysis.scores import Score
-from napx_cli.errors import listed
-from napx_cli.model.amount import plain
-from napx_cli.outputs.plan_view import selected_rows
-from napx_cli.outputs.text import Lengths, figure, money, percent
-from napx_cli.outputs.view import Block, Column, Listing, Rows, View, name_column
-
-_POINT_FIELDS = "budget", "cost", "status", "expected_pd", "upper_bound", "gap"
-
-
-def curve_notices(points: Sequence[CurvePoint]) -> list[str]:
-    """Each notice once, with its budgets unless it holds at them all."""
-    budgets: dict[str, list[str]] = {}
-    for point in points:
-        for notice in point.plan.notices:
-            budgets.setdefault(notice, []).append(plain(point.plan.budget))
-    return [text if len(at) == len(points) else f"At a budget of {listed(at)}: {text}" for text, at in budgets.items()]
-
-
-def curve_view(points: Sequence[CurvePoint]) -> View:
-    first = points[0].plan
-
-    def figures(point: CurvePoint) -> dict[str, Any]:
-        own = {name: getattr(point.plan, name) for name in _POINT_FIELDS}
-        return own | {"greedy_pd": point.greedy_pd, "edge2_pd": point.edge2_pd}
-
-    def fields() -> dict[str, Any]:
-        changes = ({"entered": p.entered, "left": p.left, "selected": selected_rows(p.plan.selected)} for p in points)
-        return {
-            **{name: getattr(first, name) for name in ("method", "epsilon", "total_pd", "baseline_pd")},
-            "points": [figures(point) | change for point, change in zip(points, changes, strict=True)],
-        }
-
-    def csv() -> Rows:
-        rows = [[*figures(p).values(), len(p.plan.selected), "; ".join(p.entered), "; ".join(p.left)] for p in points]
-        return Rows.of([*figures(points[0]), "funded", "entered", "left"], rows)
-
-    def blocks(_: bool) -> Iterator[Block]:
-        yield curve_listing(points)
-        for title, attribute in (("Taxa that enter", "entered"), ("Taxa that a larger budget drops", "left")):
-            rows = [(money(point.plan.budget), name) for point in points for name in getattr(point, attribute)]
-            yield Listing(title, [Column("at budget"), name_column("taxon")], rows, len(rows))
-
-    return View(fields, csv, blocks, [*first.problem.notices, *curve_notices(points)])
-
-
-def curve_listing(points: Sequence[CurvePoint]) -> Listing:
-    last = points[-1].plan
-    baseline = last.baseline_pd
-    pd = Lengths(last.expected_pd - baseline, last.total_pd)
-    titles = "budget", "taxa", "in", "out", "expected PD", "gain", "gap", "greedy gain", "EDGE2 gain"
-    rows = [
-        (
-            money(plan.budget),
-            *(f"{len(taxa):,}" for taxa in (plan.selected, entered, left)),
-            pd(plan.expected_pd),
-            pd(plan.expected_pd - baseline),
-            percent(plan.gap),
-            pd(greedy - baseline),
-            pd(edge2 - baseline),
-        )
-        for plan, greedy, edge2, entered, left in points
-    ]
-    title = f"What each budget buys, over a baseline PD of {pd(baseline)}"
-    return Listing(title, [Column(each) for each in titles], rows, len(rows), most=100)
-
+from napx_cli.analysis.curve import Curve, CurvePoint
+from napx_cli.analysis.scores import Ranking, Score
+from napx_cli.errors import counted
+from napx_cli.outputs import records
+from napx_cli.outputs.plan_view import lengths, units
+from napx_cli.outputs.text import figure, money, percent
+from napx_cli.outputs.view import Block, Column, Listing, View, name_column
 
 SCORE_COLUMNS = [Column(title) for title in ("a", "b", "cost", "ED", "ED2", "EDGE2", "gain", "gain per cost")]
 
 
-def score_cells(score: Score) -> list[str]:
-    scores = (figure(value, 4) for value in (score.ed, score.ed2, score.edge2, score.gain))
-    rate = "free" if score.gain_per_cost is None else figure(score.gain_per_cost, 3)
-    return [f"{score.a:.4f}", f"{score.b:.4f}", money(score.cost), *scores, rate]
+def curve_view(curve: Curve) -> View:
+    first, problem = curve.points[0].plan, curve.points[0].plan.problem
 
+    def point_fields(point: CurvePoint) -> dict[str, Any]:
+        own = {
+            name: getattr(point, name)
+            for name in (*records.POINT_FIELDS, "entered", "left", "baseline_taxa", "expected_taxa")
+        }
+        return own | {"selected": records.selected_rows(point.selected), "actions": records.action_rows(point.actions)}
 
-def rank_view(scores: Sequence[Score], by: str, notices: Sequence[str]) -> View:
+    def fields() -> dict[str, Any]:
+        own = {name: getattr(first, name) for name in ("method", "epsilon", "total_pd", "baseline_pd", "listed")}
+        return own | units(problem.taxa, problem.length_unit) | {"points": list(map(point_fields, curve.points))}
+
     def blocks(_: bool) -> Iterator[Block]:
-        has_levels = any(score.option for score in scores)
-        columns = [name_column("taxon"), *[name_column("highest level")] * has_levels, *SCORE_COLUMNS]
-        rows = ([score.taxon, *[score.option or ""] * has_levels, *score_cells(score)] for score in scores)
-        yield Listing(f"Taxa by {by}", columns, rows, len(scores))
+        yield curve_listing(curve)
+        if problem.taxa.actions:
+            rows = [[money(p.budget), ", ".join(entry.action for entry in p.actions) or "none"] for p in curve.points]
+            yield Listing.of("Actions", [Column("at budget"), name_column("funded")], rows)
+        assumed = {entry.taxon: entry.assumption for point in curve.points for entry in point.selected}
+        for title, attribute in (("Taxa that enter", "entered"), ("Taxa that a larger budget drops", "left")):
+            rows = [
+                [money(point.budget), name, assumed[name]]
+                for point in curve.points
+                for name in getattr(point, attribute)
+            ]
+            yield Listing.of(title, [Column("at budget"), name_column("taxon"), name_column("risk assumed")], rows)
 
-    table = Rows.of(Score._fields, scores)
-    return View(lambda: {"taxa": table}, lambda: table, blocks, notices)
+    return View(
+        fields,
+        lambda: records.curve_rows(curve),
+        blocks,
+        [*problem.notices, *curve.notices],
+        lambda: {"points": records.curve_rows(curve)},
+    )
+
+
+def curve_listing(curve: Curve) -> Listing:
+    last = curve.points[-1].plan
+    baseline, pd = last.baseline_pd, lengths(last)
+    titles = "budget", "taxa", "in", "out", "expected PD", "gain", "gap", "greedy gain", "EDGE2 gain"
+    rows = [
+        (
+            money(point.budget),
+            *(f"{len(taxa):,}" for taxa in (point.selected, point.entered, point.left)),
+            *(pd(point.expected_pd), pd(point.plan.gain), percent(point.gap)),
+            *("" if value is None else pd(value - baseline) for value in (point.greedy_pd, point.edge2_pd)),
+        )
+        for point in curve.points
+    ]
+    title = f"What each budget buys, over a baseline PD of {pd.measured(baseline)}"
+    return Listing(title, [Column(each) for each in titles], rows, len(rows), most=100)
+
+
+def _rate(rate: float | None, is_priced: bool = True) -> str:
+    return "free" * is_priced if rate is None else figure(rate, 3)
+
+
+def score_cells(score: Score) -> list[str]:
+    chances = ("" if value is None else f"{value:.4f}" for value in (score.a, score.b))
+    scores = (figure(value, 4) for value in (score.ed, score.ed2, score.edge2, score.gain))
+    return [*chances, money(score.cost), *scores, _rate(score.gain_per_cost, score.cost is not None)]
+
+
+def rank_view(ranking: Ranking) -> View:
+    problem, taxa = ranking.problem, ranking.problem.taxa
+
+    def blocks(_: bool) -> Iterator[Block]:
+        if ranking.actions:
+            columns = [name_column("action"), *map(Column, ("cost", "with its rows", "taxa", "gain", "gain per cost"))]
+            rows = [
+                [e.action, money(e.cost), money(e.full_cost), f"{e.taxa:,}", figure(e.gain, 4), _rate(e.gain_per_cost)]
+                for e in ranking.actions
+            ]
+            yield Listing.of("Each action alone, by gain per cost", columns, rows)
+        shown = [score for score in ranking.taxa if score.listed] or ranking.taxa
+        assumed = {problem.names[taxon]: why for taxon in range(len(taxa.a)) if (why := taxa.assumption(taxon))}
+        spread = [Column(title) for title in ("EDGE2 q25", "q75", "above median")]
+        columns = [
+            name_column("taxon"),
+            name_column("highest level"),
+            *SCORE_COLUMNS,
+            *spread,
+            name_column("risk assumed"),
+        ]
+
+        def cells(score: Score) -> list[str]:
+            quartiles = figure(score.edge2_q25, 4), figure(score.edge2_q75, 4), percent(score.above_median)
+            return [score.taxon, score.option or "", *score_cells(score), *quartiles, assumed.get(score.taxon, "")]
+
+        medians = f", as medians of {counted(ranking.solves, 'tree or draw', 'trees and draws')}" * bool(ranking.solves)
+        who = "Taxa" if len(shown) == len(ranking.taxa) else "Listed taxa"
+        yield Listing(f"{who} by {ranking.by}{medians}", columns, map(cells, shown), len(shown))
+
+    def fields() -> dict[str, Any]:
+        return {"listed": int(taxa.listed.sum()), **units(taxa, problem.length_unit), **records.ranking_parts(ranking)}
+
+    notices = [*problem.notices, *ranking.notices]
+    return View(
+        fields, lambda: records.ranking_parts(ranking)["taxa"], blocks, notices, lambda: records.ranking_parts(ranking)
+    )

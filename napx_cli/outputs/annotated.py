@@ -1,13 +1,67 @@
-"""The user's tree as NEXUS, annotated as BEAST does, for FigTree and ggtree."""
+"""The user's tree with survival and funding on its nodes: as NEXUS in BEAST's style, or for DendroPy."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
+from napx_cli.errors import counted, examples
 from napx_cli.model.plan import Plan
 from napx_cli.model.taxa import UNFUNDED
+
+# R's ape and treeio ignore quotes: these marks in an inner label shift or break what they read.
+_UNSAFE_INNER = re.compile(r"""[\s(),:;=\[\]'"]""")
+_CHANGED_BY_R = re.compile(r"""[\[\],;'"\t\n]""")
+
+
+def _annotations(plan: Plan) -> dict[str, list[Any]]:
+    """By node."""
+    problem, funded = plan.problem, plan.problem.tree.count_below(plan.choice != UNFUNDED)
+    return {
+        "survival": problem.edge_survival(problem.taxa.survival(plan.choice)).tolist(),
+        "survival_before": problem.edge_survival(problem.taxa.a).tolist(),
+        "funded": np.minimum(funded, 1).tolist(),
+        "funded_tips": funded.tolist(),
+    }
+
+
+def dendropy_tree(plan: Plan) -> Any:
+    import dendropy
+
+    tree, annotations = plan.problem.tree, _annotations(plan)
+    nodes = [
+        dendropy.Node(label=tree.inner_labels.get(node), edge_length=length)
+        for node, length in enumerate(tree.length.tolist())
+    ]
+    for node, name in zip(tree.tips.tolist(), tree.names, strict=True):
+        nodes[node].taxon = dendropy.Taxon(name)
+    for number, (node, parent) in enumerate(zip(nodes, tree.parent.tolist(), strict=True)):
+        for name, values in annotations.items():
+            node.annotations.add_new(name, values[number])
+        if parent >= 0:
+            nodes[parent].add_child(node)
+    nodes[-1].edge_length = nodes[-1].edge_length or None
+    taxa = dendropy.TaxonNamespace([nodes[tip].taxon for tip in tree.tips.tolist()], is_case_sensitive=True)
+    return dendropy.Tree(seed_node=nodes[-1], taxon_namespace=taxa, is_rooted=True)
+
+
+def nexus_notices(plan: Plan) -> list[str]:
+    tree, notices = plan.problem.tree, []
+    if labels := [label for label in tree.inner_labels.values() if _UNSAFE_INNER.search(label.replace(" ", ""))]:
+        notices.append(
+            f"In the annotated tree, marks that R misreads became _ in {counted(len(labels), 'inner label')}: "
+            f"{examples(labels, 3)}."
+        )
+    if names := list(filter(_CHANGED_BY_R.search, tree.names)):
+        notices.append(
+            f"R's ape and treeio would cut or change {counted(len(names), 'tip name')} of the annotated tree: "
+            f"{examples(names, 3)}. Rename those tips if the tree is for R."
+        )
+    if len(set(tree.names)) < len(tree.names):
+        notices.append("In the annotated tree, tips that share a name are numbered, as in name_2.")
+    return notices
 
 
 def write_annotated_tree(stream: BinaryIO, plan: Plan) -> None:
@@ -20,37 +74,39 @@ def _quoted(name: str) -> str:
     return "'" + name.replace("'", "''") + "'"
 
 
+def _distinct(names: list[str]) -> Iterator[str]:
+    taken, seen = set(names), Counter[str]()
+    for name in names:
+        seen[name] += 1
+        while seen[name] > 1 and f"{name}_{seen[name]}" in taken:
+            seen[name] += 1
+        yield name if seen[name] == 1 else f"{name}_{seen[name]}"
+
+
 def _pieces(plan: Plan) -> Iterator[str]:
-    names = plan.problem.names
+    names = list(map(_quoted, _distinct(plan.problem.names)))
     yield f"#NEXUS\n\nBegin taxa;\n\tDimensions ntax={len(names)};\n\tTaxlabels\n"
-    yield from (f"\t\t{_quoted(name)}\n" for name in names)
+    yield from (f"\t\t{name}\n" for name in names)
     yield "\t\t;\nEnd;\n\nBegin trees;\n\tTranslate\n"
     for number, name in enumerate(names, 1):
-        yield f"\t\t{number} {_quoted(name)}{',' * (number < len(names))}\n"
+        yield f"\t\t{number} {name}{',' * (number < len(names))}\n"
     yield "\t\t;\ntree napx = [&R] "
     yield from _newick(plan)
     yield ";\nEnd;\n"
 
 
 def _newick(plan: Plan) -> Iterator[str]:
-    problem, tree = plan.problem, plan.problem.tree
+    tree, annotations = plan.problem.tree, _annotations(plan)
     numbers = {node: str(number) for number, node in enumerate(tree.tips.tolist(), 1)}
-    columns = (
-        np.bincount(tree.first_tips, minlength=len(tree.parent)) - 1,  # at a tip, the clades that start there
-        tree.parent,
-        tree.length,
-        problem.edge_survival(problem.taxa.a),
-        problem.edge_survival(problem.taxa.survival(plan.choice)),
-        tree.count_below(plan.choice != UNFUNDED),
-    )
-    for node, (opened, parent, length, before, after, funded) in enumerate(
-        zip(*(c.tolist() for c in columns), strict=True)
-    ):
+    opened = np.bincount(tree.first_tips, minlength=len(tree.parent)) - 1  # at a tip, the clades that start there
+    comment = "[&" + ",".join(f"{name}=%r" for name in annotations) + "]"
+    columns = opened.tolist(), tree.parent.tolist(), tree.length.tolist(), zip(*annotations.values(), strict=True)
+    for node, (brackets, parent, length, values) in enumerate(zip(*columns, strict=True)):
         if node in numbers:
-            yield "(" * opened + numbers[node]
+            yield "(" * brackets + numbers[node]
         else:
-            label = tree.inner_labels.get(node, "")
+            label = " ".join(_UNSAFE_INNER.sub("_", word) for word in tree.inner_labels.get(node, "").split(" "))
             yield ")" + (label if re.fullmatch(r"[A-Za-z0-9.]*", label) else _quoted(label))
-        yield f"[&survival={after!r},survival_before={before!r},funded={int(funded > 0)},funded_tips={funded}]"
+        yield comment % values
         if parent >= 0 or length > 0:
             yield f":{length!r}" + "," * (parent > node + 1)

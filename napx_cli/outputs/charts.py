@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from napx_cli.analysis.curve import CurvePoint
-from napx_cli.analysis.sample import BudgetSummary
-from napx_cli.errors import counted
+from napx_cli.analysis.curve import Curve
+from napx_cli.analysis.sample import VERDICTS, BudgetSummary, SampleSummary
+from napx_cli.model.arrays import Floats
 from napx_cli.model.plan import Plan
 from napx_cli.outputs.canvas import BLUE, GREY, ORANGE, VERMILION, new_figure
-from napx_cli.outputs.text import money, visible
+from napx_cli.outputs.sample_view import scope
+from napx_cli.outputs.text import money, rough_percent, species, visible
+from napx_cli.solvers.settings import INTEGER
 
 # isort: split
 from matplotlib.axes import Axes
@@ -24,19 +26,26 @@ def _short(value: float, _: object = None) -> str:
     return f"{value / size:,.10g}{suffix}"
 
 
-def draw_curve(points: Sequence[CurvePoint], marked: Plan | None = None) -> Figure:
-    first = points[0].plan
-    origin = [] if first.problem.taxa.locked_in.any() or not first.budget else [0.0]
+def _in(label: str, unit: str) -> str:
+    return f"{label} ({visible(unit)})" if unit else label
+
+
+def draw_curve(curve: Curve, marked: Plan | None = None) -> Figure:
+    points, first = curve.points, curve.points[0].plan
+    taxa = first.problem.taxa
+    origin = [] if taxa.least_spend or taxa.limits or not first.budget else [0.0]
     budgets = [*origin, *(float(point.plan.budget) for point in points)]
     figure = new_figure(8.5, 4.6)
     axes = figure.add_subplot()
-    best = "Best plan" if first.method == "napx" else f"Plan by the {first.method} method"
+    best = "Best plan" if first.method in ("napx", INTEGER) else f"Plan by the {first.method} method"
     for label, values, colour, style, marker in (
         (best, [point.plan.expected_pd for point in points], BLUE, "-", "o"),
         ("Greedy by gain per cost", [point.greedy_pd for point in points], ORANGE, "--", "."),
         ("Down the EDGE2 list", [point.edge2_pd for point in points], GREY, ":", "s"),
     ):
-        gains = [*origin, *(value - first.baseline_pd for value in values)]
+        if all(value is None for value in values):
+            continue
+        gains = [*origin, *(np.nan if value is None else value - first.baseline_pd for value in values)]
         axes.plot(
             budgets,
             gains,
@@ -52,7 +61,11 @@ def draw_curve(points: Sequence[CurvePoint], marked: Plan | None = None) -> Figu
         axes.plot(
             float(marked.budget), gain, "*", color=VERMILION, markersize=17, markeredgecolor="white", label="This plan"
         )
-    axes.set(title="What more money buys", xlabel="Budget", ylabel="Gain in expected PD over funding nothing")
+    axes.set(
+        title="What more money buys",
+        xlabel=_in("Budget", taxa.currency),
+        ylabel=_in("Gain in expected PD", first.problem.length_unit),
+    )
     axes.xaxis.set_major_formatter(FuncFormatter(_short))
     axes.yaxis.set_major_formatter(FuncFormatter(_short))
     axes.grid(alpha=0.25)
@@ -60,42 +73,58 @@ def draw_curve(points: Sequence[CurvePoint], marked: Plan | None = None) -> Figu
     return figure
 
 
-def draw_sample(budgets: Sequence[BudgetSummary]) -> Figure:
-    figure = new_figure(11, 4.6 * len(budgets))
-    for each, (left, right) in zip(budgets, figure.subplots(len(budgets), 2, squeeze=False), strict=True):
-        _draw_spread(left, each)
-        _draw_frequency(right, each)
+def draw_sample(summary: SampleSummary, budgets: Sequence[BudgetSummary]) -> Figure:
+    figure = new_figure(11, 6 * len(budgets))
+    for each, part in zip(budgets, figure.subfigures(len(budgets), squeeze=False).flat, strict=True):
+        part.suptitle(f"{scope(summary)}, at a budget of {money(each.budget, each.taxa.currency)}", fontweight="bold")
+        axes = part.subplot_mosaic([["picks", "kept"], ["picks", "other"]])
+        _draw_picks(axes["picks"], each, summary.solve_word)
+        _draw_kept(axes["kept"], each, summary.solve_word)
+        if np.ptp(each.costs):
+            _draw_costs(axes["other"], each)
+        else:
+            _draw_gains(axes["other"], each, summary)
     return figure
 
 
-def _draw_spread(axes: Axes, each: BudgetSummary) -> None:
-    values = np.array([plan.expected_pd for plan in each.per_tree])
-    middle, half = (values.max() + values.min()) / 2, max(np.ptp(values) / 2, 1e-6 * values.max(), 1e-12)
-    bins = int(np.clip(np.sqrt(len(values)) * 1.5, 5, 40))
-    axes.hist(
-        values,
-        bins,
-        range=(middle - 1.001 * half, middle + 1.001 * half),
-        color=BLUE,
-        edgecolor="white",
-        label="Each tree's own plan",
-    )
-    axes.axvline(each.expected_pd, color=VERMILION, linewidth=2, label="The one plan (mean)")
-    axes.axvline(each.baseline_pd, color=GREY, linestyle=":", linewidth=2, label="Nothing funded (mean)")
-    axes.set(
-        title=f"{counted(len(values), 'tree')} at a budget of {money(each.budget)}",
-        xlabel="Expected PD",
-        ylabel="Trees",
-    )
+def _histogram(axes: Axes, values: Floats, word: str, line: float, label: str) -> None:
+    low, high = values.min(initial=line), values.max(initial=line)
+    margin = max((high - low) / 1000, 0.01 * abs(high) * (high - low <= 1e-6 * abs(high)), 1e-12)
+    bins = int(np.clip(np.sqrt(len(values)) * 1.5, 9, 40))
+    axes.hist(values, bins, range=(low - margin, high + margin), color=BLUE, edgecolor="white")
+    axes.axvline(line, color=VERMILION, linewidth=2, label=label)
+    axes.set_ylabel(f"{word.title()}s")
+    axes.set_ylim(top=1.25 * axes.get_ylim()[1])
     axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.xaxis.set_major_formatter(FuncFormatter(_short))
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2)
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.legend(loc="best", frameon=True, edgecolor="white")
 
 
-def _draw_frequency(axes: Axes, each: BudgetSummary) -> None:
-    rows = each.frequency
+def _draw_kept(axes: Axes, each: BudgetSummary, word: str) -> None:
+    _histogram(axes, each.shares_of_best, word, 1.0, f"As good as the {word}'s own plan")
+    axes.set(title=f"How much of each {word}'s best gain the one plan keeps", xlabel="Share of the best gain")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _draw_costs(axes: Axes, each: BudgetSummary) -> None:
+    _histogram(axes, each.costs, "draw", float(each.budget), "The budget")
+    title = f"The one plan overspends in {rough_percent(each.overspend)} of draws"
+    axes.set(title=title, xlabel=_in("Cost of the one plan", each.taxa.currency))
+
+
+def _draw_gains(axes: Axes, each: BudgetSummary, summary: SampleSummary) -> None:
+    gains = np.array([plan.expected_pd - plan.baseline_pd for plan in each.per_tree])
+    _histogram(axes, gains, summary.solve_word, each.gain, "The one plan's mean gain")
+    axes.set(
+        title=f"What each {summary.solve_word}'s own plan gains", xlabel=_in("Gain in expected PD", summary.length_unit)
+    )
+
+
+def _draw_picks(axes: Axes, each: BudgetSummary, word: str) -> None:
+    rows, (kind, kinds) = each.picks, ("action", "Actions") if each.taxa.actions else ("taxon", "Taxa")
     is_named = len(rows) <= NAMED_BARS
+    axes.axvspan(VERDICTS["a toss-up"], VERDICTS["usually"], color="#eeeeee", label="Toss-ups", zorder=0)
     for in_plan, colour, label in ((True, VERMILION, "In the one plan"), (False, "#a9c4d6", "Not in it")):
         shares = np.array([row.share * (row.in_plan == in_plan) for row in rows])
         if is_named:
@@ -105,17 +134,21 @@ def _draw_frequency(axes: Axes, each: BudgetSummary) -> None:
                 shares, np.arange(len(rows) + 1), orientation="horizontal", fill=True, color=colour, label=label
             )
     if is_named:
-        axes.set_yticks(
-            range(len(rows)), [visible(row.taxon)[:40] for row in rows], fontsize=9 if len(rows) < 20 else 7
-        )
+        names = [
+            visible(species(row.name) or row.name)[:40] + " *" * getattr(row.entry, "assumed", False) for row in rows
+        ]
+        axes.set_yticks(range(len(rows)), names, fontsize=9 if len(rows) < 20 else 7)
+        for text, row in zip(axes.get_yticklabels(), rows, strict=True):
+            text.set_fontstyle("italic" if kind == "taxon" and species(row.name) else "normal")
     else:
-        axes.set_ylabel("Taxa, most often funded first")
+        axes.set_ylabel(f"{kinds}, most often funded first")
+    key = "   (* risk assumed)" * (is_named and any(getattr(row.entry, "assumed", False) for row in rows))
     axes.set(
-        title="How often each taxon is funded",
-        xlabel="Share of trees",
+        title=f"How often each {kind} is funded",
+        xlabel=f"Share of {word}s{key}",
         xlim=(0, 1),
         ylim=(max(len(rows), 1) - 0.4 * is_named, -0.6),
     )
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     if rows:
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2)
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3)

@@ -9,6 +9,7 @@ from napx_cli.inputs.taxa.account import Account
 from napx_cli.inputs.taxa.redlist import CATEGORIES, EXTINCT, REGIONALLY_EXTINCT, THREATENED, UNASSESSED
 from napx_cli.inputs.trees.build import TreeFile
 from napx_cli.model.taxa import Taxa
+from napx_cli.outputs.records import MATCH_FIELDS
 from napx_cli.outputs.text import figure, money
 from napx_cli.outputs.view import Block, Column, Facts, Listing, Rows, View, name_column, paragraph
 
@@ -37,7 +38,7 @@ def check_view(reading: Reading) -> View:
 
     def csv() -> Rows:
         """Each problem, then each row that is left out, then each tip with no row."""
-        others = _left_out(account).columns if account else {name: [] for name in Account.LEFT_OUT}
+        others = _left_out(account).columns if account else {name: [] for name in (*MATCH_FIELDS, "category")}
         groups = [{"problem": reading.faults}, others, {"tip": _bare(account) if account else []}]
         sizes = [len(next(iter(group.values()))) for group in groups]
         filled = [
@@ -58,7 +59,9 @@ def check_view(reading: Reading) -> View:
         else:
             yield paragraph("No problems found.", "bold")
 
-    return View(fields, csv, blocks, reading.notices)
+    ranges = problem.taxa.ranges if problem else None
+    unusable = [f"--draws would stop here: {fault}" for fault in ranges.faults] if ranges else []
+    return View(fields, csv, blocks, [*reading.notices, *unusable])
 
 
 def _match_fields(account: Account) -> dict[str, Any]:
@@ -132,6 +135,8 @@ def _table_fields(reading: Reading) -> dict[str, Any] | None:
             "fundable": int(taxa.fundable.sum()),
             "full_cost": taxa.cost(taxa.best),
         }
+        fields |= {"actions": len(taxa.actions)} if taxa.actions else {}
+        fields |= {"caps_and_floors": [limit.name for limit in taxa.limits]} if taxa.limits else {}
     return fields
 
 

@@ -1,130 +1,226 @@
 """The results of `solve` and `evaluate`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from napx_cli.analysis.target import Reached
-from napx_cli.model.plan import Edge, Funded, Plan
+import numpy as np
+
+from napx_cli.errors import counted, listed
+from napx_cli.model.plan import Edge, Funded, FundedAction, LimitUse, Plan
+from napx_cli.model.taxa import Taxa
+from napx_cli.outputs import records
 from napx_cli.outputs.terminal import drawn_tree, edge_lengths
-from napx_cli.outputs.text import Lengths, figure, money, percent
+from napx_cli.outputs.text import Lengths, Namer, figure, money, percent
 from napx_cli.outputs.view import Block, Column, Facts, Listing, Rows, View, name_column
 
-
-@dataclass(frozen=True)
-class Answer:
-    """A plan, and what was asked about it."""
-
-    plan: Plan
-    notices: Sequence[str]
-    replacement_costs: Sequence[float] | None = None
-    reached: Reached | None = None
-    best: Plan | None = None
-    """For a user's own list, the best plan for the same money."""
-
-    @property
-    def lengths(self) -> Lengths:
-        plan = self.best or self.plan
-        return Lengths(plan.expected_pd - plan.baseline_pd, plan.total_pd)
+HEADLINE = (
+    "method",
+    "status",
+    "epsilon",
+    "budget",
+    "cost",
+    "total_pd",
+    "baseline_pd",
+    "expected_pd",
+    "upper_bound",
+    "gap",
+)
 
 
-def selected_rows(selected: Sequence[Funded], replacement_costs: Sequence[float] | None = None) -> Rows:
-    if replacement_costs is None:
-        return Rows.of(Funded._fields, selected)
-    rows = [(*entry, cost) for entry, cost in zip(selected, replacement_costs, strict=True)]
-    return Rows.of((*Funded._fields, "replacement_cost"), rows)
+def lengths(plan: Plan) -> Lengths:
+    return Lengths((plan.best or plan).gain, plan.total_pd, unit=plan.problem.length_unit)
 
 
-def edge_rows(plan: Plan) -> Rows:
-    return Rows(plan.edge_columns())
-
-
-def plan_view(answer: Answer) -> View:
-    return View(
-        fields=lambda: _fields(answer),
-        csv=lambda: selected_rows(answer.plan.selected, answer.replacement_costs),
-        blocks=lambda on_terminal: _blocks(answer, on_terminal),
-        notices=answer.notices,
-    )
-
-
-def _fields(answer: Answer) -> dict[str, Any]:
-    plan = answer.plan
-    names = (
-        "method",
-        "status",
-        "epsilon",
-        "budget",
-        "cost",
-        "total_pd",
-        "baseline_pd",
-        "expected_pd",
-        "upper_bound",
-        "gap",
-    )
-    fields = {name: getattr(plan, name) for name in names} | dict(plan.parameters)
-    if answer.reached:
-        fields |= {"target": answer.reached.target, "cost_bound": answer.reached.cost_bound}
-    if answer.best:
-        fields |= {"best_pd": answer.best.expected_pd, "best_selected": selected_rows(answer.best.selected)}
-    return fields | {"selected": selected_rows(plan.selected, answer.replacement_costs), "edges": edge_rows(plan)}
-
-
-def plan_facts(answer: Answer) -> Facts:
-    plan, pd = answer.plan, answer.lengths
-    gain = plan.expected_pd - plan.baseline_pd
-    pairs = [
-        ("Funded", f"{len(plan.selected):,} of {len(plan.problem.names):,} taxa"),
-        ("Cost", money(plan.cost) + f" of {money(plan.budget)}" * (not answer.best and not answer.reached)),
-        ("Total PD", pd(plan.total_pd)),
-        ("Baseline PD", f"{pd(plan.baseline_pd)} with nothing funded"),
-        ("Expected PD", f"{pd(plan.expected_pd)}, a gain of {pd(gain)}"),
-    ]
-    if answer.reached:
-        pairs.append(
-            (
-                "Target",
-                f"{pd(answer.reached.target)}; no plan reaches it for less than {money(answer.reached.cost_bound)}",
-            )
+def plan_view(plan: Plan) -> View:
+    def fields() -> dict[str, Any]:
+        parts, others = records.plan_parts(plan), [_alternative(each) for each in plan.alternatives]
+        best = (
+            {
+                "best_selected": records.selected_rows(plan.best.selected),
+                "best_actions": records.action_rows(plan.best.actions),
+            }
+            if plan.best
+            else {}
         )
-    if answer.best:
-        best_gain = answer.best.expected_pd - plan.baseline_pd
-        share = f"; the list achieves {percent(gain / best_gain)} of that" if best_gain > 0 else ""
-        pairs.append(("Best PD", f"{pd(answer.best.expected_pd)} for the same money, a gain of {pd(best_gain)}{share}"))
+        return _summary(plan) | best | {"selected": parts.pop("taxa"), "alternatives": others, **parts}
+
+    def sheets() -> dict[str, Rows]:
+        parts = records.plan_parts(plan)
+        if not plan.caps:
+            del parts["caps"]
+        others = [("best taxa", plan.best)] if plan.best else []
+        others += [(f"alternative {number}", each) for number, each in enumerate(plan.alternatives, 1)]
+        more = {title: records.selected_rows(each.selected) for title, each in others}
+        return {"summary": Rows.of(("field", "value"), _summary(plan).items()), **parts, **more}
+
+    return View(
+        fields,
+        lambda: records.selected_rows(plan.selected, plan.replacement_costs is not None),
+        lambda on_terminal: _blocks(plan, on_terminal),
+        [*plan.problem.notices, *plan.notices],
+        sheets,
+    )
+
+
+def _summary(plan: Plan) -> dict[str, Any]:
+    names = [*HEADLINE, *["target", "cost_bound"] * (plan.target is not None), *["best_pd"] * bool(plan.best)]
+    names += ["listed", "baseline_taxa", "expected_taxa"]
+    return (
+        {name: getattr(plan, name) for name in names}
+        | dict(plan.parameters)
+        | units(plan.problem.taxa, plan.problem.length_unit)
+    )
+
+
+def units(taxa: Taxa, length_unit: str) -> dict[str, Any]:
+    return {"currency": taxa.currency or None, "length_unit": length_unit or None}
+
+
+def _alternative(plan: Plan) -> dict[str, Any]:
+    own = {
+        name: getattr(plan, name) for name in ("cost", "expected_pd", "status", "gap", "baseline_taxa", "expected_taxa")
+    }
+    return own | {"selected": records.selected_rows(plan.selected), "actions": records.action_rows(plan.actions)}
+
+
+def funded_facts(taxa: Taxa, selected: Sequence[Funded], actions: Sequence[FundedAction]) -> list[tuple[str, str]]:
+    """What is funded, and how much of the table it was chosen from."""
+    count, whole = int(taxa.listed.sum()), len(taxa.a)
+    funded = f"{len(selected):,} of {count:,} " + ("taxa" if count == whole else f"listed taxa, on a tree of {whole:,}")
+    pairs = [("Funded", f"{len(actions):,} of {len(taxa.actions):,} actions, for {funded}" if taxa.actions else funded)]
+    if taxa.matched:
+        pairs.insert(0, ("Matched", f"{taxa.matched[0]:,} of {counted(taxa.matched[1], 'row')}"))
+    return pairs
+
+
+def plan_facts(plan: Plan) -> Facts:
+    pd, sign = lengths(plan), plan.problem.taxa.currency
+    pairs = [
+        *funded_facts(plan.problem.taxa, plan.selected, plan.actions),
+        ("Cost", money(plan.cost, sign) + f" of {money(plan.budget, sign)}" * (not plan.best and plan.target is None)),
+        ("Total PD", pd.measured(plan.total_pd)),
+        ("Baseline PD", f"{pd(plan.baseline_pd)} with nothing funded"),
+        ("Expected PD", f"{pd(plan.expected_pd)}, a gain of {pd.measured(plan.gain)}"),
+    ]
+    if plan.target is not None:
+        pairs.append(("Target", f"{pd(plan.target)}; no plan reaches it for less than {money(plan.cost_bound, sign)}"))
+    if best := plan.best:
+        share = f"; the list achieves {percent(plan.gain / best.gain)} of that" if best.gain > 0 else ""
+        pairs.append(("Best PD", f"{pd(best.expected_pd)} for the same money, a gain of {pd(best.gain)}{share}"))
     if plan.upper_bound is not None:
         pairs.append(("Upper bound", f"{pd(plan.upper_bound)}, a gap of {percent(plan.gap)} of the best gain"))
     pairs += [(name, f"{value:.10g}") for name, value in plan.parameters.items()]
     tolerance = f", epsilon {plan.epsilon:g}" if plan.epsilon is not None else ""
     pairs.append(("Status", f"{plan.status} (method {plan.method}{tolerance})"))
-    return Facts("Your list" if answer.best else "Plan", pairs)
+    return Facts("Your list" if plan.best else "Plan", pairs)
 
 
-def funded_listing(title: str, selected: Sequence[Funded], replacement_costs: Sequence[float] | None = None) -> Listing:
-    has_levels = any(entry.option for entry in selected)
-    columns = [name_column("taxon"), *[name_column("option")] * has_levels, Column("cost"), Column("a"), Column("b")]
-    rows = [[e.taxon, *[e.option or ""] * has_levels, money(e.cost), f"{e.a:.4f}", f"{e.b:.4f}"] for e in selected]
-    if replacement_costs is not None:
-        columns.append(Column("replacement cost"))
-        ordered = sorted(zip(replacement_costs, rows, strict=True), key=lambda pair: -pair[0])
-        rows = [[*row, figure(cost, 3)] for cost, row in ordered]
-    return Listing(title, columns, rows, len(rows))
-
-
-def _blocks(answer: Answer, on_terminal: bool) -> Iterator[Block]:
-    plan = answer.plan
-    length = edge_lengths(plan)
-    yield plan_facts(answer)
-    yield funded_listing("Funded taxa", plan.selected, answer.replacement_costs)
-    if answer.best:
-        yield funded_listing("The best plan for the same money", answer.best.selected)
-    columns = [name_column("edge above"), Column("tips"), Column("length"), Column("before"), Column("after")]
-    rows = (
-        (_edge_name(edge), f"{edge.tips:,}", length(edge.length), f"{edge.survival_before:.4f}", f"{edge.survival:.4f}")
-        for edge in plan.edges()
+def _by_replacement_cost(entries: Sequence[Any]) -> list[Any]:
+    return sorted(
+        entries, key=lambda entry: -np.inf if entry.replacement_cost is None else entry.replacement_cost, reverse=True
     )
-    drawing = drawn_tree(plan) if on_terminal else None
-    yield drawing or Listing("Survival of each edge", columns, rows, plan.edge_count)
 
 
-def _edge_name(edge: Edge) -> str:
-    return edge.first_tip if edge.tips == 1 else f"{edge.first_tip} .. {edge.last_tip}"
+def funded_listing(title: str, selected: Sequence[Funded], name_of: Namer = str) -> Listing:
+    columns = [name_column("taxon"), name_column("option"), name_column("actions"), *map(Column, ("cost", "a", "b"))]
+    columns += [Column("replacement cost"), name_column("risk assumed")]
+    rows = [
+        [
+            *(
+                name_of(entry.taxon),
+                entry.option or "",
+                "; ".join(entry.actions) * (entry.option != "; ".join(entry.actions)),
+            ),
+            *(
+                money(entry.cost),
+                f"{entry.a:.4f}",
+                f"{entry.b:.4f}",
+                figure(entry.replacement_cost, 3),
+                entry.assumption,
+            ),
+        ]
+        for entry in _by_replacement_cost(selected)
+    ]
+    return Listing.of(title, columns, rows)
+
+
+def action_listing(title: str, actions: Sequence[FundedAction], most_names: int = 3, name_of: Namer = str) -> Listing:
+    columns = [name_column("action"), *map(Column, ("cost", "replacement cost", "taxa")), name_column("helps")]
+    rows = [
+        [
+            entry.action,
+            money(entry.cost),
+            figure(entry.replacement_cost, 3),
+            f"{len(entry.taxa):,}",
+            listed(list(map(name_of, entry.taxa)), most_names),
+        ]
+        for entry in _by_replacement_cost(actions)
+    ]
+    return Listing.of(title, columns, rows)
+
+
+def limit_listing(uses: Sequence[LimitUse]) -> Listing:
+    columns = [name_column("on"), name_column("kind"), Column("limit"), Column("used")]
+    return Listing.of(
+        "Caps and floors", columns, [[use.name, use.kind, money(use.limit), money(use.used)] for use in uses]
+    )
+
+
+def _payments(plan: Plan, name_of: Namer) -> list[str]:
+    rows = [name_of(entry.taxon) + f" ({entry.option})" * bool(entry.option) for entry in plan.selected if entry.cost]
+    return [*(entry.action for entry in plan.actions), *rows]
+
+
+def alternative_listing(plan: Plan, most_names: int = 3, name_of: Namer = str) -> Listing:
+    pd, own, rows = lengths(plan), dict.fromkeys(_payments(plan, name_of)), []
+    for number, each in enumerate(plan.alternatives, 1):
+        other = dict.fromkeys(_payments(each, name_of))
+        changes = (
+            listed([name for name in one if name not in two], most_names) or "nothing"
+            for one, two in ((own, other), (other, own))
+        )
+        rows.append(
+            [
+                str(number),
+                money(each.cost),
+                pd(each.gain),
+                percent(each.gain / plan.gain if plan.gain else None),
+                *changes,
+            ]
+        )
+    columns = [*map(Column, ("plan", "cost", "gain", "of the best")), name_column("drops"), name_column("adds")]
+    return Listing.of("Alternatives", columns, rows)
+
+
+def _blocks(plan: Plan, on_terminal: bool) -> Iterator[Block]:
+    yield plan_facts(plan)
+    if plan.problem.taxa.actions:
+        yield action_listing("Funded actions", plan.actions)
+    yield funded_listing("Funded taxa", plan.selected)
+    if plan.caps:
+        yield limit_listing(plan.caps)
+    if plan.alternatives:
+        yield alternative_listing(plan)
+    if plan.best and plan.problem.taxa.actions:
+        yield action_listing("The best actions for the same money", plan.best.actions)
+    if plan.best:
+        yield funded_listing("The best plan for the same money", plan.best.selected)
+    yield (drawn_tree(plan) if on_terminal else None) or _edge_listing(plan)
+
+
+def _edge_listing(plan: Plan) -> Listing:
+    tree, listed_taxa, length = plan.problem.tree, plan.problem.taxa.listed, edge_lengths(plan)
+    shown, values = np.flatnonzero(tree.count_below(listed_taxa)[: plan.edge_count]), plan.edge_columns().values()
+
+    def cells(node: np.intp) -> list[str]:
+        edge = Edge(*(column[node] for column in values))
+        name = edge.first_tip if edge.tips == 1 else f"{edge.first_tip} .. {edge.last_tip}"
+        return [name, f"{edge.tips:,}", length(edge.length), f"{edge.survival_before:.4f}", f"{edge.survival:.4f}"]
+
+    columns = [name_column("edge above"), *map(Column, ("tips", "length", "before", "after"))]
+    return Listing(
+        "Survival of each edge" + " above a listed taxon" * (not listed_taxa.all()),
+        columns,
+        map(cells, shown),
+        len(shown),
+    )

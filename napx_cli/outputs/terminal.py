@@ -1,7 +1,6 @@
 """Lays results out as lines of text."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
 
 from rich.cells import cell_len
 from rich.text import Text
@@ -30,7 +29,8 @@ def lines(blocks: Iterable[Block], show_all: bool) -> Iterator[Text | str]:
 
 
 def _listing(listing: Listing, show_all: bool) -> Iterator[Text | str]:
-    rows = [[visible(cell) for cell in row] for row in islice(listing.rows, None if show_all else listing.most)]
+    listing = listing.as_shown(None if show_all else listing.most)
+    rows = [[visible(cell) for cell in row] for row in listing.rows]
     if not rows:
         yield "  none"
         return
@@ -58,7 +58,7 @@ def edge_lengths(plan: Plan) -> Lengths:
 def drawn_tree(plan: Plan) -> Text | None:
     """The tree with each edge's length and survival, or None if it is too large to draw."""
     tree = plan.problem.tree
-    if len(tree.names) > DRAWN_TIPS or not 1 < len(tree.parent) <= 3 * DRAWN_TIPS:
+    if len(tree.names) > DRAWN_TIPS or not plan.problem.taxa.listed.all() or not 1 < len(tree.parent) <= 3 * DRAWN_TIPS:
         return None
     edges = {edge.node: edge for edge in plan.edges()}
     children: dict[int, list[int]] = {}

@@ -2,12 +2,19 @@
 
 import math
 import re
+from collections.abc import Callable
 from decimal import Decimal
 
 from napx_cli.model.amount import plain
 
 # Control codes, the marks that reorder a line, and what cannot be encoded.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_BINOMIAL = re.compile(r"[A-Z][a-z]+[ _](?!species|taxa)[a-z][a-z-]+\b|[A-Z][a-z]+_[a-z][a-z-]+_")
+ITALIC, ROMAN = "\ufdd0", "\ufdd1"
+"""Unicode keeps these two for a program's own use."""
+
+Namer = Callable[[str], str]
+"""Words a taxon's name."""
 
 
 def visible(text: str) -> str:
@@ -15,8 +22,18 @@ def visible(text: str) -> str:
     return _UNSAFE.sub(lambda found: ascii(found.group())[1:-1], text)
 
 
-def money(amount: Decimal | None) -> str:
-    return "" if amount is None else plain(amount, grouped=True)
+def species(name: str) -> str | None:
+    """A scientific name as it is printed, with spaces; None for any other name."""
+    return name.replace("_", " ") if _BINOMIAL.match(name) else None
+
+
+def marked(name: str) -> str:
+    """A scientific name between marks that the report turns into italics."""
+    return name if (text := species(name)) is None else f"{ITALIC}{text}{ROMAN}"
+
+
+def money(amount: Decimal | None, currency: str = "") -> str:
+    return "" if amount is None else currency + " " * currency[-1:].isalpha() + plain(amount, grouped=True)
 
 
 def decimals_for(scale: float, digits: int = 5) -> int:
@@ -38,11 +55,21 @@ def percent(share: float | None) -> str:
     return f"{100 * share:.3g}%" if share >= 1e-6 or not share else "<0.0001%"
 
 
+def rough_percent(share: float) -> str:
+    """Whole, unless that would round to none or all."""
+    is_close = 0 < share < 0.01 or 0.99 < share < 1 - 1e-9
+    return f"{min(max(share, 0.001), 0.999):.1%}" if is_close else f"{share:.0%}"
+
+
 class Lengths:
     """Writes amounts of PD to one precision: enough to show a gain of the given size."""
 
-    def __init__(self, gain: float, total: float, digits: int = 5) -> None:
+    def __init__(self, gain: float, total: float, digits: int = 5, unit: str = "") -> None:
+        self.unit = unit
         self.decimals = decimals_for(gain if gain > 1e-9 * total else total, digits)
 
     def __call__(self, value: float | None) -> str:
         return "" if value is None else f"{value:z,.{self.decimals}f}"
+
+    def measured(self, value: float) -> str:
+        return f"{self(value)} {self.unit}".rstrip()

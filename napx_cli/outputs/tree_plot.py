@@ -1,15 +1,16 @@
 """The tree, coloured by survival, with the funded taxa marked."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from napx_cli.model.arrays import Floats, Ints
+from napx_cli.errors import counted
+from napx_cli.model.arrays import Flags, Floats, Ints
 from napx_cli.model.plan import Plan
 from napx_cli.model.taxa import UNFUNDED
 from napx_cli.model.tree import Tree
 from napx_cli.outputs.canvas import VERMILION, new_figure
-from napx_cli.outputs.text import Lengths, money, visible
+from napx_cli.outputs.text import Lengths, money, species, visible
 
 # isort: split
 from matplotlib import colormaps
@@ -40,6 +41,36 @@ class Layout(NamedTuple):
     high: Floats
 
 
+class Shown(NamedTuple):
+    """The listed taxa and the edges above them, with the figures that the whole tree gives them."""
+
+    tree: Tree
+    shade: Ints
+    """By node."""
+    before: Floats
+    after: Floats
+    is_funded: Flags
+    is_assumed: Flags
+
+    def label(self, taxon: int) -> dict[str, Any]:
+        name = self.tree.names[taxon]
+        text = visible(species(name) or name)
+        text = (text if len(text) <= 40 else text[:39] + "…") + " *" * bool(self.is_assumed[taxon])
+        return {"text": text, "fontstyle": "italic" if species(name) else "normal"}
+
+
+def _shown(plan: Plan) -> Shown:
+    problem, taxa = plan.problem, plan.problem.taxa
+    after, is_funded = taxa.survival(plan.choice), plan.choice != UNFUNDED
+    survival = problem.edge_survival(after)[problem.tree.count_below(taxa.listed) > 0]
+    is_assumed = is_funded.copy()
+    is_assumed[is_funded] = [entry.assumed for entry in plan.selected]
+    by_taxon: list[Any] = [values[taxa.listed] for values in (taxa.a, after, is_funded, is_assumed)]
+    return Shown(
+        problem.tree.keeping(taxa.listed), np.minimum((survival * SHADES).astype(np.int64), SHADES - 1), *by_taxon
+    )
+
+
 def _layout(tree: Tree) -> Layout:
     nodes = len(tree.parent)
     low, high = [np.inf] * nodes, [-np.inf] * nodes
@@ -53,18 +84,18 @@ def _layout(tree: Tree) -> Layout:
 
 
 def draw_tree(plan: Plan) -> Figure:
-    problem, tree = plan.problem, plan.problem.tree
-    tips, layout = len(tree.names), _layout(tree)
-    survival = problem.edge_survival(problem.taxa.survival(plan.choice))
-    shade = np.minimum((survival * SHADES).astype(np.int64), SHADES - 1)
-    figure = new_figure(8.5, 2.2 + 0.24 * tips) if tips <= ROWS_UP_TO else new_figure(10, 11)
+    problem, shown = plan.problem, _shown(plan)
+    tips, layout = len(shown.tree.names), _layout(shown.tree)
+    figure = new_figure(8.5, 2.4 + 0.24 * tips) if tips <= ROWS_UP_TO else new_figure(10, 11)
     axes = figure.add_subplot()
-    (_draw_rows if tips <= ROWS_UP_TO else _draw_fan)(axes, plan, layout, shade)
+    (_draw_rows if tips <= ROWS_UP_TO else _draw_fan)(axes, shown, layout)
 
-    pd = Lengths(plan.expected_pd - plan.baseline_pd, plan.total_pd)
+    pd = Lengths(plan.gain, plan.total_pd, unit=problem.length_unit)
+    kind, whole = ("taxa", "") if tips == len(problem.names) else ("listed taxa", " of the whole tree")
+    through = f", by {counted(len(plan.actions), 'action')}," * bool(problem.taxa.actions)
     axes.set_title(
-        f"{len(plan.selected):,} of {tips:,} taxa funded for {money(plan.cost)}: "
-        f"expected PD goes from {pd(plan.baseline_pd)} to {pd(plan.expected_pd)}",
+        f"{len(plan.selected):,} of {tips:,} {kind} funded{through} for {money(plan.cost, problem.taxa.currency)}\n"
+        f"Expected PD{whole} goes from {pd(plan.baseline_pd)} to {visible(pd.measured(plan.expected_pd))}",
         fontsize=11,
     )
     key = figure.colorbar(
@@ -80,6 +111,8 @@ def draw_tree(plan: Plan) -> Figure:
     key.ax.plot(
         [], [], "o" if tips <= LABELS_UP_TO else "|", color=VERMILION, markeredgewidth=1.5, label="Funded taxon"
     )
+    if shown.is_assumed.any():
+        key.ax.plot([], [], " ", label="* Its risk is assumed")
     key.ax.legend(loc="center left", bbox_to_anchor=(1.12, 0.5))
     return figure
 
@@ -92,28 +125,23 @@ def _strokes(axes: Axes, x: Floats, y: Floats, shade: Ints, width: float) -> Non
         axes.plot(xs, ys, color=SCALE(level), linewidth=width, solid_capstyle="projecting", zorder=2 + SHADES - level)
 
 
-def _label(name: str) -> str:
-    name = visible(name)
-    return name if len(name) <= 40 else name[:39] + "…"
-
-
-def _draw_rows(axes: Axes, plan: Plan, layout: Layout, shade: Ints) -> None:
-    tree, taxa = plan.problem.tree, plan.problem.taxa
+def _draw_rows(axes: Axes, shown: Shown, layout: Layout) -> None:
+    tree, shade = shown.tree, shown.shade
     joint = layout.position[np.where(tree.parent < 0, len(tree.parent) - 1, tree.parent)]
     x = np.column_stack([layout.start, layout.start, layout.depth])
     _strokes(axes, x, np.column_stack([joint, layout.position, layout.position]), shade, 2.6)
-    after = taxa.survival(plan.choice)
     for taxon, tip in enumerate(tree.tips.tolist()):
-        is_funded = plan.choice[taxon] != UNFUNDED
+        is_funded, label = shown.is_funded[taxon], shown.label(taxon)
         point = layout.depth[tip], layout.position[tip]
-        chance = f"{taxa.a[taxon]:.2f}" + f" → {after[taxon]:.2f}" * bool(is_funded)
+        chance = f"{shown.before[taxon]:.2f}" + f" → {shown.after[taxon]:.2f}" * bool(is_funded)
         axes.annotate(
-            f"{_label(tree.names[taxon])}  {chance}",
+            f"{label['text']}  {chance}",
             point,
             xytext=(9, 0),
             textcoords="offset points",
             va="center",
             fontsize=9,
+            fontstyle=label["fontstyle"],
             fontweight="bold" if is_funded else "normal",
         )
         if is_funded:
@@ -124,8 +152,8 @@ def _draw_rows(axes: Axes, plan: Plan, layout: Layout, shade: Ints) -> None:
     axes.spines["left"].set_visible(False)
 
 
-def _draw_fan(axes: Axes, plan: Plan, layout: Layout, shade: Ints) -> None:
-    problem, tree = plan.problem, plan.problem.tree
+def _draw_fan(axes: Axes, shown: Shown, layout: Layout) -> None:
+    tree, shade = shown.tree, shown.shade
     tips, deepest = len(tree.names), layout.depth.max() or 1.0
     step, width = np.radians(356) / tips, float(np.clip(24 / np.sqrt(tips), 0.2, 2))
     # Hairlines suit the crowded rim, and would hide the deep branches.
@@ -146,13 +174,13 @@ def _draw_fan(axes: Axes, plan: Plan, layout: Layout, shade: Ints) -> None:
             nodes,
         )
     axes.add_patch(Wedge((0, 0), 1.02 + BAR, -2, 358, width=BAR, color="#f0f0f0", linewidth=0))
-    risk = 1 - problem.taxa.survival(plan.choice)
+    risk = 1 - shown.after
     stroke(1.02 + np.outer(risk, [0, BAR]), layout.position[tree.tips, None], tree.tips)
 
-    funded = np.flatnonzero(plan.choice != UNFUNDED)
+    funded = np.flatnonzero(shown.is_funded)
     angles, rim = step * layout.position[tree.tips[funded]], 1.04 + BAR
     if tips <= LABELS_UP_TO:
-        reach = _name_funded(axes, [_label(tree.names[taxon]) for taxon in funded], angles, rim, tips)
+        reach = _name_funded(axes, [shown.label(taxon) for taxon in funded.tolist()], angles, rim, tips)
     else:
         radius, reach = np.array([rim, rim + 0.04, np.nan]), rim + 0.05
         x, y = np.outer(np.cos(angles), radius).ravel(), np.outer(np.sin(angles), radius).ravel()
@@ -162,7 +190,7 @@ def _draw_fan(axes: Axes, plan: Plan, layout: Layout, shade: Ints) -> None:
     axes.set_axis_off()
 
 
-def _name_funded(axes: Axes, labels: list[str], angles: Floats, rim: float, tips: int) -> float:
+def _name_funded(axes: Axes, labels: list[dict[str, Any]], angles: Floats, rim: float, tips: int) -> float:
     """Returns the radius that the names need."""
     size = float(np.clip(1700 / tips, 4, 8))
     axes.plot(rim * np.cos(angles), rim * np.sin(angles), "o", color=VERMILION, markersize=size, markeredgewidth=0)
@@ -171,7 +199,8 @@ def _name_funded(axes: Axes, labels: list[str], angles: Floats, rim: float, tips
         axes.text(
             (rim + 0.025) * np.cos(angle),
             (rim + 0.025) * np.sin(angle),
-            label,
+            label["text"],
+            fontstyle=label["fontstyle"],
             rotation=np.degrees(angle) + 180 * flipped,
             rotation_mode="anchor",
             ha="right" if flipped else "left",
@@ -179,4 +208,4 @@ def _name_funded(axes: Axes, labels: list[str], angles: Floats, rim: float, tips
             fontsize=size,
             in_layout=False,
         )
-    return (rim + 0.035) / (1 - 0.0017 * size * max(map(len, labels), default=0))
+    return (rim + 0.035) / (1 - 0.0017 * size * max((len(label["text"]) for label in labels), default=0))

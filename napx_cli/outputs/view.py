@@ -1,13 +1,19 @@
-"""A result in the three forms that every command offers."""
+"""A result in the forms that every command offers."""
 
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from rich.text import Text
 
 from napx_cli.outputs.text import visible
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -22,6 +28,19 @@ class Rows:
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Money becomes floats, which is what pandas computes with."""
+        import pandas as pd
+
+        def values(column: Any) -> Any:
+            return (
+                column
+                if isinstance(column, np.ndarray)
+                else [float(each) if isinstance(each, Decimal) else each for each in column]
+            )
+
+        return pd.DataFrame({name: values(column) for name, column in self.columns.items()})
 
     def blocks(self, size: int = 20_000) -> Iterator[list[list[Any]]]:
         """Each has a list of plain Python values for each column."""
@@ -46,6 +65,18 @@ class Listing:
     most: int = 30
     """Rows shown without --all."""
 
+    @classmethod
+    def of(cls, title: str, columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> "Listing":
+        return cls(title, columns, rows, len(rows))
+
+    def as_shown(self, most: int | None = None) -> "Listing":
+        """The first rows, without the columns that are empty in them all."""
+        rows = list(islice(self.rows, most))
+        kept = [number for number in range(len(self.columns)) if any(row[number] for row in rows)]
+        return replace(
+            self, columns=[self.columns[each] for each in kept], rows=[[row[each] for each in kept] for row in rows]
+        )
+
 
 @dataclass(frozen=True)
 class Facts:
@@ -65,11 +96,13 @@ class View:
     blocks: Callable[[bool], Iterable[Block]]
     """Its argument says whether they are for a terminal."""
     notices: Sequence[str] = field(default_factory=list)
+    sheets: Callable[[], dict[str, Rows]] | None = None
+    """For a workbook, by title. By default, the CSV's rows."""
 
 
 def name_column(title: str) -> Column:
     return Column(title, is_number=False)
 
 
-def paragraph(text: str, style: str = "") -> Text:
-    return Text(visible(text), style=style)
+def paragraph(text: str, style: str = "", wrap: bool = False) -> Text:
+    return Text(textwrap.fill(visible(text), 100) if wrap else visible(text), style=style)

@@ -61,7 +61,7 @@ def test_sorting_and_search(report):
         page.locator("table.taxa th:nth-child(5)").click()
         assert column(page, 5)[0] == first
     page.get_by_role("searchbox").fill("balearica R")
-    assert column(page) == ["Balearica_regulorum"]
+    assert column(page) == ["Balearica regulorum"]
 
 
 def test_a_script_tag_shows_as_text(report):
@@ -85,4 +85,4 @@ def test_the_reports_of_evaluate_and_batch(report):
     page = report(
         "batch", "cranes-20-trees.nwk", "cranes.csv", "--budget", 0, "--budget", "2.5M", "--out", "out", "--jobs", 1
     )
-    assert page.inner_text("h1") == "One plan for 20 trees" and "Balearica_regulorum" in column(page)
+    assert page.inner_text("h1") == "One plan for 20 trees" and "Balearica regulorum" in column(page)

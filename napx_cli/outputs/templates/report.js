@@ -50,3 +50,5 @@ for (const table of document.querySelectorAll("table.taxa")) {
   });
   show();
 }
+
+addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((each) => (each.open = true)));
