@@ -8,16 +8,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from napx_cli.atomic import write_files
+from napx_cli.batch.stored_taxa import from_document, to_document
 from napx_cli.errors import InputError, RunError
-from napx_cli.model.money import unit_array
+from napx_cli.model.draws import Draws
 from napx_cli.model.taxa import Taxa
-from napx_cli.version import FORMAT_VERSION, __version__
+from napx_cli.version import FOLDER_VERSION, __version__
 
 FILE = "run.json"
-_ARRAYS = {"a": float, "utility": float, "locked_in": bool, "barred": bool, "owner": np.int64, "b": float}
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,19 @@ class Manifest:
     notices: list[str]
     parts: dict[str, list[str]]
     """By tip, the taxa that hang from it."""
+    version: int = FOLDER_VERSION
+
+    @cached_property
+    def draws(self) -> Draws:
+        return Draws(self.options.get("draws", 0), self.options.get("seed", 0))
+
+    @property
+    def solves(self) -> int:
+        return self.trees * len(self.draws.numbers)
+
+    @property
+    def solve_word(self) -> str:
+        return "draw" if self.draws.count else "tree"
 
     @cached_property
     def run_id(self) -> str:
@@ -41,6 +52,8 @@ class Manifest:
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
 
     def require_same(self, folder: Path, inputs: list[dict[str, str]], options: dict[str, Any]) -> None:
+        if self.version == 1:  # It matched exactly, and goes on so with or without the flag.
+            options = {name: value for name, value in options.items() if (name, value) != ("match", "exact")}
         changed = [
             f"{name} (it has {self.options.get(name, 'the default')})"
             for name in sorted({*self.options, *options})
@@ -63,9 +76,8 @@ class Manifest:
 
 def save(folder: Path, manifest: Manifest) -> None:
     """If several processes start a folder at once, the first one's manifest stands."""
-    taxa = manifest.taxa
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": manifest.version,
         "version": __version__,
         "inputs": manifest.inputs,
         "options": manifest.options,
@@ -74,13 +86,7 @@ def save(folder: Path, manifest: Manifest) -> None:
         "notices": manifest.notices,
         "dropped": manifest.dropped,
         "parts": manifest.parts,
-        "taxa": {
-            "names": manifest.names,
-            **{name: getattr(taxa, name).tolist() for name in (*_ARRAYS, "units")},
-            "decimals": taxa.decimals,
-            "basis": taxa.basis.tolist(),
-            "option_names": taxa.option_names,
-        },
+        "taxa": {"names": manifest.names, **to_document(manifest.taxa)},
     }
     text = "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in document.items()) + "\n}\n"
     make_folder(folder)
@@ -101,16 +107,9 @@ def load(folder: Path) -> Manifest:
     try:
         document = json.loads(path.read_bytes())
         version = document["format_version"]
-        if version > FORMAT_VERSION:
+        if version > FOLDER_VERSION:
             raise InputError(f"{path}: a later napx wrote this, in format {version}. Upgrade napx.")
         stored = document["taxa"]
-        taxa = Taxa(
-            **{name: np.array(stored[name], dtype=kind) for name, kind in _ARRAYS.items()},
-            units=unit_array(stored["units"]),
-            decimals=stored["decimals"],
-            option_names=stored["option_names"],
-            basis=np.array(stored.get("basis", [""] * len(stored["a"])), dtype=object),
-        )
         return Manifest(
             inputs=document["inputs"],
             options=document["options"],
@@ -118,7 +117,8 @@ def load(folder: Path) -> Manifest:
             budgets=[Decimal(budget) for budget in document["budgets"]],
             names=stored["names"],
             dropped=document["dropped"],
-            taxa=taxa,
+            taxa=from_document(stored),
+            version=version,
             notices=document["notices"],
             parts=document.get("parts", {}),
         )

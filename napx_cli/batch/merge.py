@@ -1,6 +1,8 @@
 """Sums up a finished batch folder."""
 
 from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from statistics import fmean
@@ -8,77 +10,145 @@ from statistics import fmean
 import numpy as np
 
 from napx_cli import progress
-from napx_cli.analysis.joint import joint_plan
-from napx_cli.analysis.sample import BudgetSummary, SampleSummary, TreePlan
+from napx_cli.analysis.joint import JointPlan, in_threads, joint_plan
+from napx_cli.analysis.sample import INFEASIBLE, BudgetSummary, SampleSummary, TreePlan
 from napx_cli.batch import shards
 from napx_cli.batch.manifest import Manifest
-from napx_cli.batch.parts import Solved, stored_results
+from napx_cli.batch.parts import Result, Solved, stored_results
 from napx_cli.batch.run import prepare_solver
 from napx_cli.errors import InputError, counted
-from napx_cli.model.arrays import Ints
+from napx_cli.model.arrays import Ints, totals
+from napx_cli.model.draws import NOTHING_VARIES, Drawer
 from napx_cli.model.plan import relative_gap
 from napx_cli.model.problem import Problem
-from napx_cli.model.taxa import UNFUNDED
+from napx_cli.model.taxa import Taxa
+from napx_cli.solvers.settings import SolverSettings
 
 AGREED = 0.75
-STARTS = 3
-"""The one plan starts from the taxa that this share of the trees fund, and then from this many trees' own plans."""
+"""Without draws, the one plan may start from the options that this share of the trees fund."""
 
 
-def summarise(folder: Path, manifest: Manifest) -> SampleSummary:
-    """Depends on the trees' results alone, and not on how the work was divided."""
-    solved: dict[int, list[Solved]] = {}
-    left_out: dict[int, str] = {}
-    remarks: Counter[str] = Counter()
-    starts: list[list[Ints]] = []
-    times_funded = np.zeros((len(manifest.budgets), len(manifest.names)))
-    for result in stored_results(folder, manifest):
-        if result.error is not None:
-            left_out[result.number] = result.error
-            continue
-        solved[result.number] = result.solved
-        remarks.update(result.notices)
-        times_funded += np.array(result.choices) != UNFUNDED
-        if len(starts) < STARTS:
-            starts.append(result.choices)
-    _require_finished(folder, manifest, {*solved, *left_out})
-    if not solved:
-        raise InputError(*left_out.values())
+@dataclass(frozen=True)
+class _Trees:
+    """Each solved tree once, read from the folder whenever they are gone through."""
 
+    folder: Path
+    manifest: Manifest
+    taxa: Taxa
+
+    def __iter__(self) -> Iterator[Problem]:
+        for result in stored_results(self.folder, self.manifest):
+            if result.tree is not None and self.manifest.draws.tree_and_draw(result.number)[1] <= 1:
+                yield Problem(result.tree, self.taxa)
+
+
+class _Tally:
+    """The solves' own plans."""
+
+    def __init__(self, folder: Path, manifest: Manifest) -> None:
+        taxa, done = manifest.taxa, set()
+        self.per_tree: list[list[TreePlan]] = [[] for _ in manifest.budgets]
+        self.times_paid = np.zeros((len(manifest.budgets), len(taxa.costs.units)))
+        self.left_out: dict[int, str] = {}
+        self.remarks: Counter[str] = Counter()
+        self.seconds = 0.0
+        for result in stored_results(folder, manifest):
+            done.add(result.number)
+            tree, draw = manifest.draws.tree_and_draw(result.number)
+            if result.error is not None:
+                self.left_out[tree] = result.error
+            self.remarks.update(result.notices)
+            for column, (solved, funded) in enumerate(zip(result.solved, result.funded, strict=True)):
+                self.per_tree[column].append(_tree_plan(tree, draw, solved))
+                self.times_paid[column] += taxa.paid(funded) & (solved.status != INFEASIBLE)
+                self.seconds += solved.seconds
+        _require_finished(folder, manifest, done)
+        if not self.per_tree[0]:
+            raise InputError(*self.left_out.values())
+
+
+def summarise(
+    folder: Path, manifest: Manifest, settings: SolverSettings, jobs: int, length_unit: str = ""
+) -> SampleSummary:
+    """Depends on the solves' results alone, and not on how the work was divided."""
+    tally, drawer = _Tally(folder, manifest), Drawer(manifest.taxa, manifest.draws)
     prepare_solver(manifest)
-    budgets = []
-    with progress.task("One plan for all the trees", len(manifest.budgets)) as task:
-        for column, budget in enumerate(manifest.budgets):
-            per_tree = [_tree_plan(number, row[column]) for number, row in solved.items()]
-            problems = (Problem(each.tree, manifest.taxa) for each in stored_results(folder, manifest) if each.tree)
-            shares, own = times_funded[column] / len(solved), [start[column] for start in starts]
-            agreed = np.where(shares >= AGREED, own[0], UNFUNDED)
-            choice, value, bound = joint_plan(problems, budget, [agreed, *own])
-            own_bounds = [plan.upper_bound for plan in per_tree if plan.upper_bound is not None]
-            if len(own_bounds) == len(per_tree):
-                bound = min(bound, fmean(own_bounds))
-            bound = value if bound <= value * (1 + 1e-14) else bound
-            budgets.append(BudgetSummary(budget, manifest.names, manifest.taxa, per_tree, shares, choice, value, bound))
+    taxa, plans, shares = drawer.mean, [], []
+    with progress.task("One plan for them all", len(manifest.budgets) + 1) as task:
+        for budget, own, times in zip(manifest.budgets, tally.per_tree, tally.times_paid, strict=True):
+            count = max(sum(plan.status != INFEASIBLE for plan in own), 1)
+            by_option, by_action = np.split(times, [len(taxa.b)])
+            shares.append(np.append(totals(taxa.owner, by_option, len(taxa.a)), by_action) / count)
+            starts = [] if manifest.draws.count else [taxa.highest(taxa.allowed & (by_option >= AGREED * count))]
+            plans.append(joint_plan(_Trees(folder, manifest, taxa), budget, settings, starts, jobs))
             task.advance()
-    notices = [*manifest.notices, *_notices(remarks, solved, left_out, manifest.trees)]
-    return SampleSummary(
-        len(solved), left_out, budgets, notices, sum(each.seconds for row in solved.values() for each in row)
-    )
+        judge = _Judge(manifest, drawer, plans)
+        results = (result for result in stored_results(folder, manifest) if result.tree is not None)
+        figures = np.array(list(in_threads(judge, results, jobs))).transpose(1, 2, 0)
+    budgets = []
+    for budget, own, share, plan, columns in zip(manifest.budgets, tally.per_tree, shares, plans, figures, strict=True):
+        baseline, value, kept = (column[~np.isnan(column)] for column in columns[:3])
+        means = fmean(baseline), fmean(value)
+        budgets.append(
+            BudgetSummary(budget, manifest.names, taxa, own, share, plan, *means, kept, columns[3], fmean(columns[4]))
+        )
+    notices = [
+        *manifest.notices,
+        *_notices(tally, manifest, plans),
+        *[NOTHING_VARIES] * bool(manifest.draws.count and not drawer.varies),
+    ]
+    solved = manifest.trees - len(tally.left_out)
+    return SampleSummary(solved, manifest.draws, tally.left_out, budgets, notices, tally.seconds, length_unit)
 
 
-def _tree_plan(number: int, solved: Solved) -> TreePlan:
+@dataclass(frozen=True)
+class _Judge:
+    """Scores each budget's one plan in a solve."""
+
+    manifest: Manifest
+    drawer: Drawer
+    plans: list[JointPlan]
+
+    def __call__(self, result: Result) -> list[list[float]]:
+        """By budget: the tree's baseline and expected PD at the mean chances (NaN after its first draw), the share of
+        this solve's best gain, the plan's cost in it, and whether that is over the budget."""
+        assert result.tree is not None
+        tree, draw = self.manifest.draws.tree_and_draw(result.number)
+        drawn, mean, rows = Problem(result.tree, self.drawer(tree, draw)), Problem(result.tree, self.drawer.mean), []
+        for budget, plan, own in zip(self.manifest.budgets, self.plans, result.solved, strict=True):
+            value, cost = drawn.value(self._outcome(drawn.taxa, plan.choice)), drawn.taxa.cost(plan.choice)
+            means = (
+                (own.baseline_pd, value)
+                if not draw
+                else (mean.baseline_pd, mean.value(plan.choice))
+                if draw == 1
+                else (np.nan, np.nan)
+            )
+            best = own.expected_pd - own.baseline_pd
+            kept = np.nan if own.status == INFEASIBLE else (value - own.baseline_pd) / best if best > 0 else 1.0
+            rows.append([*means, kept, float(cost), cost > budget])
+        return rows
+
+    def _outcome(self, taxa: Taxa, choice: Ints) -> Ints:
+        """In a draw, another of the rows that the plan's actions pay for may be a taxon's best."""
+        if not self.manifest.draws.count or taxa.limits:
+            return choice
+        return taxa.with_free_rides(choice, taxa.paid(choice)[len(taxa.b) :], taxa.allowed)
+
+
+def _tree_plan(tree: int, draw: int, solved: Solved) -> TreePlan:
     cost, baseline, value, bound, status, _ = solved
     gap = None if bound is None else relative_gap(baseline, value, bound)
-    return TreePlan(number, status, Decimal(cost), baseline, value, bound, gap)
+    return TreePlan(tree, status, Decimal(cost), baseline, value, bound, gap, draw)
 
 
 def _require_finished(folder: Path, manifest: Manifest, done: set[int]) -> None:
-    missing = [tree for tree in range(1, manifest.trees + 1) if tree not in done]
+    missing = [number for number in range(1, manifest.solves + 1) if number not in done]
     if not missing:
         return
-    what = f"{counted(len(missing), 'tree')} of {manifest.trees:,} not done"
+    what = f"{counted(len(missing), manifest.solve_word)} of {manifest.solves:,} not done"
     if count := shards.recorded_count(folder):
-        late = shards.unfinished(count, manifest.trees, done)
+        late = shards.unfinished(count, manifest.solves, done)
         raise InputError(
             f"{folder}: missing shard{'s' * (len(late) > 1)} {shards.as_ranges(late)} of {count} ({what}). "
             f"Run the batch command with --shard {late[0]}/{count} and so on, or submit it again; then merge."
@@ -86,20 +156,27 @@ def _require_finished(folder: Path, manifest: Manifest, done: set[int]) -> None:
     raise InputError(f"{folder}: {what} ({shards.as_ranges(missing)}). Run the batch command again to finish them.")
 
 
-def _notices(remarks: Counter[str], solved: dict[int, list[Solved]], left_out: dict[int, str], total: int) -> list[str]:
-    notices = [f"In {counted(count, 'tree')}: {remark}" for remark, count in remarks.most_common(8)]
-    if len(remarks) > 8:
-        notices.append(
-            f"{counted(len(remarks) - 8, 'rarer notice')} not shown. `napx check --tree-index N` gives a tree's own."
-        )
-    statuses = Counter(each.status for row in solved.values() for each in row)
+def _notices(tally: _Tally, manifest: Manifest, plans: list[JointPlan]) -> list[str]:
+    notices = [f"In {counted(count, 'tree')}: {remark}" for remark, count in tally.remarks.most_common(8)]
+    if len(tally.remarks) > 8:
+        rarer = counted(len(tally.remarks) - 8, "rarer notice")
+        notices.append(f"{rarer} not shown. `napx check --tree-index N` gives a tree's own.")
+    statuses = Counter(plan.status for row in tally.per_tree for plan in row)
     for status in ("time_limit", "memory_limit"):
         if statuses[status]:
             notices.append(
                 f"{counted(statuses[status], 'solve')} stopped at --{status.replace('_', '-')}; see each tree's gap."
             )
-    if left_out:
+    if statuses[INFEASIBLE]:
         notices.append(
-            f"The summary leaves out {len(left_out):,} of the {total:,} trees: {shards.as_ranges(left_out)}."
+            f"In {counted(statuses[INFEASIBLE], 'solve')}, the drawn values allow no plan that keeps the locks and "
+            "limits. They count as funding nothing in the spread, and are left out of the shares."
         )
+    if any(plan.status == "time_limit" for plan in plans):
+        notices.append(
+            "The search for the one plan stopped at --time-limit. Its bound holds; `napx merge --time-limit` can go on."
+        )
+    if tally.left_out:
+        left_out = shards.as_ranges(tally.left_out)
+        notices.append(f"The summary leaves out {len(tally.left_out):,} of the {manifest.trees:,} trees: {left_out}.")
     return notices

@@ -1,22 +1,24 @@
 """Runs a worker over a stream of trees, in several processes."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
 import sys
 import threading
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 
 from napx_cli import jit, progress
-from napx_cli.batch.parts import TreeResult
-from napx_cli.batch.worker import Worker
+from napx_cli.batch.parts import Result
+from napx_cli.batch.worker import Task, Worker
 from napx_cli.errors import RunError
-from napx_cli.inputs.trees.files import TreeText
 
 CPU_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
+MOST_ON_WINDOWS = 61
 
 _worker: Worker
 
@@ -28,22 +30,26 @@ def allotted_cpus() -> int:
     return max(1, min(visible, next(allotted, visible)))
 
 
-def solve_trees(worker: Worker, trees: Iterable[tuple[int, TreeText]], jobs: int) -> Generator[TreeResult, None, None]:
-    """Results in the order of the trees. Only a few trees are read ahead."""
+def run_tasks(worker: Worker, tasks: Iterable[Task], jobs: int) -> Generator[Result, None, None]:
+    """Results in the order of the tasks. Only a few are read ahead."""
     if jobs <= 1:
-        yield from (worker(*tree) for tree in trees)
+        yield from (result for task in tasks for result in worker(task))
         return
+    jobs = min(jobs, MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
     # A fork inherits the compiled solver. Elsewhere forking is unsafe, and workers load it themselves.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     pool = ProcessPoolExecutor(jobs, context, initializer=_start, initargs=(worker, jit.active))
-    pending: deque[Future[TreeResult]] = deque()
+    pending: deque[Future[list[Result]]] = deque()
     try:
-        for tree in trees:
-            pending.append(pool.submit(_solve, *tree))
+        for task in tasks:
+            with _deaf_to_ctrl_c():
+                pending.append(pool.submit(_solve, task))
             if len(pending) >= 8 * jobs:
-                yield pending.popleft().result()
+                yield from pending[0].result()
+                pending.popleft()
         while pending:
-            yield pending.popleft().result()
+            yield from pending[0].result()
+            pending.popleft()
     except BrokenProcessPool as error:
         raise RunError(
             "A worker process died, most often for lack of memory. Finished trees are kept: "
@@ -54,6 +60,22 @@ def solve_trees(worker: Worker, trees: Iterable[tuple[int, TreeText]], jobs: int
             for process in multiprocessing.active_children():
                 process.kill()
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Workers start while a task is submitted, and inherit this. Ctrl-C in their imports would show a traceback."""
+    if windows := getattr(ctypes, "windll", None):
+        windows.kernel32.SetConsoleCtrlHandler(None, True)
+    else:
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        if windows:
+            windows.kernel32.SetConsoleCtrlHandler(None, False)
+        else:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _start(worker: Worker, compiled: bool) -> None:
@@ -72,5 +94,5 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _solve(number: int, text: TreeText) -> TreeResult:
-    return _worker(number, text)
+def _solve(task: Task) -> list[Result]:
+    return _worker(task)

@@ -17,7 +17,9 @@ from napx_cli.inputs.source import Source
 from napx_cli.inputs.trees.build import read_tree
 from napx_cli.inputs.trees.files import TreeText, tree_texts
 from napx_cli.model.amount import Amount, plain
+from napx_cli.model.draws import Drawer, Draws
 from napx_cli.model.tree import Tree
+from napx_cli.solvers import dispatch
 from napx_cli.solvers.settings import SolverSettings
 
 MOST_MISFITS = 10
@@ -32,10 +34,11 @@ class Request:
     reading: InputSettings
     solving: SolverSettings
     folder: Path
+    draws: Draws
 
-    def tree_texts(self) -> Iterator[TreeText]:
+    def tree_texts(self, by_semicolons: bool = False) -> Iterator[TreeText]:
         for source in self.tree_files:
-            yield from (text._replace(in_sample=True) for text in tree_texts(source))
+            yield from (text._replace(in_sample=True) for text in tree_texts(source, by_semicolons=by_semicolons))
 
     @cached_property
     def inputs(self) -> list[dict[str, str]]:
@@ -44,8 +47,9 @@ class Request:
 
     @cached_property
     def options(self) -> dict[str, Any]:
-        given = asdict(self.reading) | asdict(self.solving)
-        defaults = asdict(InputSettings()) | asdict(SolverSettings())
+        given = asdict(self.reading) | asdict(self.solving) | {"draws": self.draws.count, "seed": self.draws.seed}
+        defaults = asdict(InputSettings()) | asdict(SolverSettings()) | {"draws": 0, "seed": 0}
+        defaults |= {"length_unit": given["length_unit"], "method": "napx" if given["method"] == "napx" else None}
         changed = {name: value for name, value in given.items() if value != defaults[name]}
         changed["budgets"] = [plain(budget.value) + "%" * budget.is_percent for budget in self.budgets]
         as_stored: dict[str, Any] = json.loads(json.dumps(changed))
@@ -83,7 +87,10 @@ class Request:
         """The first tree that fits the table decides which taxa the sample has. `match` replaces --match."""
         start = Reading(replace(self.reading, match=match or self.reading.match))
         start.read_added_trees()
-        start.read_listing(self.table)
+        listing = start.read_listing(self.table)
+        if self.reading.star:
+            start.join(Tree.star(listing.own_names()))
+            return start
         first_faults: list[str] = []
         misfits = 0
         for text in self.tree_texts():
@@ -102,7 +109,7 @@ class Request:
         raise InputError(*first_faults)
 
     def _new_manifest(self) -> Manifest:
-        reading, trees = self.first_fit(), 0
+        reading, trees = self.first_fit(), int(self.reading.star)
         with progress.task("Counting trees") as task:
             for _ in self.tree_texts():
                 trees += 1
@@ -110,6 +117,9 @@ class Request:
         problem, joined = reading.sound_problem(), reading.joined
         assert joined is not None
         budgets = list(dict.fromkeys(problem.budget(budget) for budget in self.budgets))
+        Drawer(problem.taxa, self.draws)  # These two raise what would otherwise stop every solve.
+        if problem.taxa.is_tied:
+            dispatch.solve(problem, min(budgets), replace(self.solving, epsilon=0.99))
         return Manifest(
             self.inputs,
             self.options,

@@ -1,17 +1,18 @@
-"""Does a shard's unfinished trees, and saves as it goes."""
+"""Does a shard's unfinished solves, and saves as it goes."""
 
 import time
+from collections.abc import Iterator
 from contextlib import closing
-from itertools import islice
+from itertools import groupby
 from typing import NamedTuple
 
 from napx_cli import progress
 from napx_cli.batch.manifest import Manifest
-from napx_cli.batch.parts import TreeResult, stored_results, write_part
-from napx_cli.batch.pool import solve_trees
+from napx_cli.batch.parts import Result, stored_results, write_part
+from napx_cli.batch.pool import run_tasks
 from napx_cli.batch.request import Request
 from napx_cli.batch.shards import Shard
-from napx_cli.batch.worker import Worker
+from napx_cli.batch.worker import Task, Worker
 from napx_cli.errors import InputError
 from napx_cli.inputs.taxa.fitting import Fitter
 from napx_cli.solvers import dispatch
@@ -20,32 +21,31 @@ PART_TREES = 100
 PART_TIPS = 500_000
 PART_SECONDS = 30.0
 """A part is written when it reaches any of these, so a kill loses little and files stay few."""
+TASK_DRAWS = 10
+"""A quick solve is not worth sending to a worker alone."""
 
 
 class ShardReport(NamedTuple):
     solved: int
     skipped: int
     left_out: dict[int, str]
+    """By tree."""
 
 
 def prepare_solver(manifest: Manifest) -> None:
-    dispatch.prepare(manifest.taxa, manifest.trees * len(manifest.budgets))
+    dispatch.prepare(manifest.taxa, manifest.solves * len(manifest.budgets))
 
 
 def run_shard(request: Request, manifest: Manifest, shard: Shard, jobs: int) -> ShardReport:
-    mine = shard.trees(manifest.trees)
+    mine = shard.solves(manifest.solves)
     errors = {result.number: result.error for result in stored_results(request.folder, manifest, mine)}
-    todo = set(mine) - errors.keys()
-    if todo:
+    if todo := [number for number in mine if number not in errors]:
         prepare_solver(manifest)
-        numbered = islice(enumerate(request.tree_texts(), 1), max(todo))
-        trees = ((number, text) for number, text in numbered if number in todo)
         fit = Fitter(manifest.names, manifest.dropped, manifest.parts, request.added_trees, request.reading)
-        worker = Worker(manifest, fit, request.solving)
-        saver = _Saver(request, manifest)
+        worker, saver = Worker(manifest, fit, request.solving), _Saver(request, manifest)
         with (
-            progress.task("Trees", len(todo)) as task,
-            closing(solve_trees(worker, trees, min(jobs, len(todo)))) as results,
+            progress.task(f"{manifest.solve_word.title()}s", len(todo)) as task,
+            closing(run_tasks(worker, _tasks(request, manifest, todo), min(jobs, len(todo)))) as results,
         ):
             try:
                 for result in results:
@@ -56,20 +56,34 @@ def run_shard(request: Request, manifest: Manifest, shard: Shard, jobs: int) -> 
                 saver.flush()
         if len(errors) < len(mine):
             raise InputError(f"{request.tree_files[-1].name}: the trees changed during the run. Start a new folder.")
-    left_out = {number: error for number, error in sorted(errors.items()) if error}
+    left_out = {manifest.draws.tree_and_draw(number)[0]: error for number, error in sorted(errors.items()) if error}
     return ShardReport(len(todo), len(mine) - len(todo), left_out)
+
+
+def _tasks(request: Request, manifest: Manifest, todo: list[int]) -> Iterator[Task]:
+    texts = enumerate(request.tree_texts(by_semicolons=manifest.version == 1) if request.tree_files else [None], 1)
+    size = 1 if manifest.taxa.is_tied else TASK_DRAWS
+    for tree, pairs in groupby(map(manifest.draws.tree_and_draw, todo), key=lambda pair: pair[0]):
+        draws = [draw for _, draw in pairs]
+        for number, text in texts:
+            if number == tree:
+                yield from (Task(tree, text, draws[start : start + size]) for start in range(0, len(draws), size))
+                break
 
 
 class _Saver:
     def __init__(self, request: Request, manifest: Manifest) -> None:
         self.folder, self.manifest = request.folder, manifest
-        self.most = min(PART_TREES, PART_TIPS // len(manifest.names) + 1)
-        self.held: list[TreeResult] = []
+        self.most = min(PART_TREES, PART_TIPS * len(manifest.draws.numbers) // len(manifest.names) + 1)
+        self.held: list[Result] = []
         self.since = time.monotonic()
 
-    def add(self, result: TreeResult) -> None:
+    def add(self, result: Result) -> None:
         if self.held and result.number != self.held[-1].number + 1:
             self.flush()
+        tree, last = (self.manifest.draws.tree_and_draw(number)[0] for number in (result.number, result.number - 1))
+        if self.held and tree == last:
+            result.tree = self.held[-1].tree  # Workers send back copies.
         self.held.append(result)
         if len(self.held) >= self.most or time.monotonic() - self.since > PART_SECONDS:
             self.flush()

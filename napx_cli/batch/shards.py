@@ -1,4 +1,4 @@
-"""How a sample's trees are divided into shards."""
+"""How a batch's solves are divided into shards."""
 
 import json
 import re
@@ -24,16 +24,16 @@ class Shard(NamedTuple):
             raise InputError(f"--shard: {quoted(text)} is not a shard. Give K/N with K from 1 to N, as in 3/20.")
         return cls(int(found[1]), int(found[2]))
 
-    def trees(self, total: int) -> range:
+    def solves(self, total: int) -> range:
         return range((self.number - 1) * total // self.of + 1, self.number * total // self.of + 1)
 
 
 def unfinished(shards: int, total: int, done: Collection[int]) -> list[int]:
-    return [k for k in range(1, shards + 1) if any(tree not in done for tree in Shard(k, shards).trees(total))]
+    return [k for k in range(1, shards + 1) if any(each not in done for each in Shard(k, shards).solves(total))]
 
 
 def record_count(folder: Path, shards: int) -> None:
-    """Results are stored by tree, so the count may change between runs. It serves only to name what is missing."""
+    """Results are stored by solve, so the count may change between runs. It serves only to name what is missing."""
     if recorded_count(folder) != shards:
         write_files({folder / FILE: lambda stream: stream.write(json.dumps({"shards": shards}).encode())})
 
