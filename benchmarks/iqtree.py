@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import Run, run
-from napx_cli import Problem
+from napx_cli.model.problem import Problem
 
 
 def program() -> str | None:

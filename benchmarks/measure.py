@@ -8,7 +8,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import napx_cli
-from napx_cli import Plan, Problem
+from napx_cli import Plan
+from napx_cli.model.problem import Problem
 
 # A child's recorded peak starts at its parent's size, so a small process stands between.
 _LAUNCHER = """

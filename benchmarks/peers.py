@@ -18,10 +18,11 @@ HIGHS_SECONDS = 120
 
 def shortfalls(plan: Plan) -> list[float]:
     """The percentage of the plan's gain that greedy and the EDGE2 list miss."""
-    problem = plan.problem
+    problem, ranked = plan.problem, edge2_choice(plan.problem, plan.budget)
+    assert ranked is not None
     values = (
         napx_cli.solve(problem, plan.budget, method="greedy").expected_pd,
-        problem.value(edge2_choice(problem, plan.budget)),
+        problem.value(ranked),
     )
     return [100 * (plan.expected_pd - value) / (plan.expected_pd - plan.baseline_pd or 1) for value in values]
 

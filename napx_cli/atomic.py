@@ -1,6 +1,7 @@
 """Writes files whole or not at all."""
 
 import os
+import re
 import secrets
 from collections.abc import Callable
 from pathlib import Path
@@ -9,6 +10,23 @@ from typing import BinaryIO
 from napx_cli.errors import RunError
 
 Writer = Callable[[BinaryIO], object]
+IN_USE = "is open in another program, such as Excel, or is read-only. Close it there, and run the command again."
+
+
+def is_in_use(path: Path) -> bool:
+    """Windows lets no one replace a file that Excel has open."""
+    try:
+        if path.is_file() and _descriptor(path) is None:
+            path.open("r+b").close()
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
+
+
+def _descriptor(path: Path) -> int | None:
+    """For a name of one of this process's streams. It may lead to a log, which must be added to and not replaced."""
+    found = re.fullmatch(r"/dev/(?:std(out)|std(err)|fd/(\d+))|/proc/self/fd/(\d+)", path.as_posix())
+    return None if found is None else 1 if found[1] else 2 if found[2] else int(found[3] or found[4])
 
 
 def write_files(writers: dict[Path, Writer], *, keep_existing: bool = False, private: bool = False) -> None:
@@ -21,9 +39,10 @@ def write_files(writers: dict[Path, Writer], *, keep_existing: bool = False, pri
     path = Path()
     try:
         for path, write in writers.items():
-            if path.exists() and not path.is_file():
+            descriptor = _descriptor(path)
+            if descriptor is not None or (path.exists() and not path.is_file()):
                 # A device or a pipe must not be replaced.
-                with path.open("wb") as stream:
+                with path.open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb") as stream:
                     write(stream)
                 continue
             drafts[path] = path.resolve().with_name(f".napx-{secrets.token_hex(8)}.tmp")
@@ -34,6 +53,8 @@ def write_files(writers: dict[Path, Writer], *, keep_existing: bool = False, pri
                 write(stream)
                 stream.flush()
                 os.fsync(stream.fileno())
+        for path in filter(is_in_use, () if keep_existing or private else drafts):
+            raise RunError(f"{path}: nothing was written, as this file {IN_USE}")
         for path, draft in drafts.items():
             _publish(draft, path.resolve(), keep_existing)
     except BrokenPipeError:

@@ -10,7 +10,9 @@ from tests.helpers import CRANES
 
 
 def test_the_public_names():
-    assert sorted(napx_cli.__all__) == ["InputError", "Plan", "Problem", "__version__", "load", "score", "solve"]
+    assert sorted(napx_cli.__all__) == [
+        *("InputError", "Plan", "Problem", "__version__", "curve", "evaluate", "load", "rank", "score", "solve")
+    ]
     assert all(getattr(napx_cli, name) for name in napx_cli.__all__)
 
 

@@ -20,6 +20,19 @@ def test_known_optimum(shared, compiled, napx, row):
     assert sum(edge["length"] * edge["survival"] for edge in result["edges"]) == pytest.approx(result["expected_pd"])
 
 
+@pytest.mark.parametrize("row", shared_rows("programmes/expected.tsv", "case"))
+def test_programme_with_a_known_optimum(shared, compiled, napx, row):
+    result = napx.json("solve", *shlex.split(row["arguments"]))
+    baseline, best = float(row["baseline_pd"]), float(row["expected_pd"])
+    assert result["status"] == "proved" and result["cost"] <= result["budget"]
+    assert all(cap["used"] <= cap["limit"] for cap in result["caps"])
+    assert result["baseline_pd"] == pytest.approx(baseline, abs=1e-6)
+    assert result["expected_pd"] == pytest.approx(best, abs=1e-6 * (best - baseline))
+    assert result["upper_bound"] >= best - 1e-8 * (best - baseline) - 1e-9
+    if row["case"] == "oppr-example":
+        assert [entry["action"] for entry in result["actions"]] == ["F1_action", "F5_action"]
+
+
 @pytest.mark.parametrize("row", shared_rows("lists/expected.tsv", "case"))
 def test_list_as_an_agency_wrote_it(shared, compiled, napx, tmp_path, row):
     flags = *shlex.split(row["arguments"]), "--format", "json", "--matches", tmp_path / "matches.csv"
@@ -85,4 +98,4 @@ def test_one_plan_for_100_shark_trees(shared, compiled, napx, tmp_path):
     assert result["trees"] == 100 and plan["cost"] <= 44122256
     assert plan["baseline_pd"] == pytest.approx(35289.5818, abs=1e-4)
     assert plan["expected_pd"] - plan["baseline_pd"] >= 1294.7
-    assert plan["upper_bound"] - plan["baseline_pd"] >= 1294.785 and plan["gap"] < 1e-3
+    assert plan["upper_bound"] - plan["baseline_pd"] >= 1294.785 and plan["status"] == "proved" and plan["gap"] <= 1e-6

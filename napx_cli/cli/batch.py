@@ -6,22 +6,26 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from napx_cli.atomic import write_files
 from napx_cli.cli import options
 from napx_cli.cli.merge import batch_session, finish_batch, report_left_out, summary_flags
 from napx_cli.cli.messages import say
 from napx_cli.cli.options import option
 from napx_cli.errors import InputError, counted
 from napx_cli.inputs.numbers import amount
+from napx_cli.inputs.settings import settings_from
 
 if TYPE_CHECKING:
+    from napx_cli.batch.manifest import Manifest
     from napx_cli.batch.request import Request
+    from napx_cli.cli.session import Session
 
-SUMMARY_FLAGS = {"format", "output", "all", "plot", "report"}
-SUBMIT_FLAGS = {"submit", "shards", "sbatch", "dry_run"}
+SUMMARY_FLAGS = {"format", "output", "all", "plot", "report", "length_unit"}
+SUBMIT_FLAGS = {"submit", "shards", "sbatch", "dry_run", "at_once", "matches"}
 
 
-@click.command(cls=options.Command, short_help="What holds across a sample of trees?")
-@click.argument("trees", nargs=-1, required=True)
+@click.command(cls=options.Command, short_help="What holds across a sample of trees, or of uncertain inputs?")
+@click.argument("trees", nargs=-1)
 @click.argument("taxa")
 @click.option(
     "--budget", "budgets", metavar="AMOUNT", multiple=True, required=True, help=f"{options.BUDGET_HELP} Repeatable."
@@ -33,65 +37,72 @@ SUBMIT_FLAGS = {"submit", "shards", "sbatch", "dry_run"}
     type=click.Path(path_type=Path),
     help="The folder for results. A rerun skips what is there.",
 )
+@options.draw_flags
+@options.jobs_flag
 @options.group(
     "Dividing the work",
-    option("--jobs", "N", "Worker processes.  [default: the CPUs allotted]", type=click.IntRange(min=1)),
     option("--shard", "K/N", "Do only the Kth of N shares, K from 1. Then run `napx merge`."),
     option("--submit", "slurm", "Submit a job array, and a merge job that follows it.", type=click.Choice(["slurm"])),
     option("--shards", "N", "The size of that array.", type=click.IntRange(1, 999_999)),
+    option("--at-once", "N", "Run at most N of its tasks at a time.", type=click.IntRange(min=1)),
     option("--sbatch", "ARG", "Pass an option to sbatch, as in --sbatch=--time=1:00:00; repeatable.", multiple=True),
     option("--dry-run", None, "Print the job script, and submit nothing."),
 )
-@options.solving_flags
-@options.tree_flags
-@options.table_flags
-@options.name_flags
 @summary_flags
+@options.sample_reading_flags
+@options.solving_flags
 def batch(trees: tuple[str, ...], taxa: str, budgets: tuple[str, ...], out: Path, **flags: Any) -> None:
-    """Solve every tree at every budget, and find one plan for them all.
+    """Solve every tree and draw at every budget, and find one plan for them all.
 
     TREES are files of one or many trees with the same tips. TAXA is as for `napx solve`. A bad tree is
     reported and left out, and the exit status is then 2.
     """
     _check_usage(flags, [*trees, taxa])
+    draws = options.draws_and_seed(flags)
 
     from napx_cli.batch import pool, shards
     from napx_cli.batch.request import Request
     from napx_cli.batch.run import run_shard
     from napx_cli.inputs.load import Reading
+    from napx_cli.model.draws import Draws
 
     began = time.perf_counter()
     shard = shards.Shard.parse(flags["shard"] if flags["shard"] is not None else "1/1")
-    reading, solving = options.input_settings(flags), options.solver_settings(flags)
+    reading, solving = settings_from(flags), options.solver_settings(flags)
     amounts = [amount(budget, "--budget", flags["decimal"]) for budget in budgets]
     session = batch_session(flags, [*trees, taxa], out)
     opener = Reading(reading)
     *tree_files, table = (opener.open(path) for path in (*trees, taxa))
-    request = Request(tree_files, table, amounts, reading, solving, out)
+    request = Request(tree_files, table, amounts, reading, solving, out, Draws(*draws))
     if flags["submit"]:
-        _submit(request, flags)
+        _submit(request, session)
         return
     manifest = request.manifest()
+    _add_matches(request, manifest, session)
     session.seconds["read"] = time.perf_counter() - began
     if flags["shard"]:
         shards.record_count(out, shard.of)
     report = run_shard(request, manifest, shard, flags["jobs"] or pool.allotted_cpus())
     if flags["shard"]:
+        write_files(session.files)
         say(
-            f"Shard {shard.number}/{shard.of}: {counted(report.solved, 'tree')} done now, {report.skipped:,} before. "
+            f"Shard {shard.number}/{shard.of}: {counted(report.solved, manifest.solve_word)} done now, "
+            f"{report.skipped:,} before. "
             "When all shards have ended, run `napx merge`."
         )
         report_left_out(report.left_out)
         return
     if report.skipped:
-        say(f"{counted(report.skipped, 'tree')} already done in {out}, and skipped.")
+        say(f"{counted(report.skipped, manifest.solve_word)} already done in {out}, and skipped.")
     finish_batch(session, out, manifest)
 
 
 def _check_usage(flags: options.Flags, inputs: list[str]) -> None:
-    if flags["submit"] is None and (flags["shards"] or flags["sbatch"] or flags["dry_run"]):
+    if flags["star"] == (len(inputs) > 1):
+        raise click.UsageError("Give one or more files of trees and then a table, or --star and just a table.")
+    if flags["submit"] is None and (flags["shards"] or flags["sbatch"] or flags["dry_run"] or flags["at_once"]):
         raise click.UsageError(
-            "--shards, --sbatch and --dry-run go with --submit slurm. For one share, use --shard K/N."
+            "--shards, --at-once, --sbatch and --dry-run go with --submit slurm. For one share, use --shard K/N."
         )
     if flags["submit"] and (flags["shard"] or not flags["shards"]):
         raise click.UsageError("--submit needs --shards N, and sets --shard itself.")
@@ -99,7 +110,7 @@ def _check_usage(flags: options.Flags, inputs: list[str]) -> None:
         raise click.UsageError("A shard makes no summary. Give --output, --plot and --report to `napx merge`.")
     for path in filter(_is_pipe, inputs if flags["submit"] else ()):
         raise InputError(f"{path}: jobs cannot read a pipe. Save it as a file that the compute nodes can see.")
-    for path in filter(_is_pipe, options.input_settings(flags).files):
+    for path in filter(_is_pipe, settings_from(flags).files):
         raise InputError(f"{path}: a batch cannot record a list that comes through a pipe. Save it as a file.")
 
 
@@ -107,12 +118,21 @@ def _is_pipe(path: str) -> bool:
     return path == "-" or path.startswith("/dev/") or Path(path).is_fifo()
 
 
-def _submit(request: "Request", flags: options.Flags) -> None:
+def _add_matches(request: "Request", manifest: "Manifest", session: "Session") -> None:
+    """As the folder matched them when it began."""
+    if "matches" in session.paths:
+        joined = request.first_fit("exact" if manifest.version == 1 else None).joined
+        session.add_matches(joined.account if joined else None)
+
+
+def _submit(request: "Request", session: "Session") -> None:
     from napx_cli.batch import shards
     from napx_cli.batch.parts import stored_results
     from napx_cli.batch.run import prepare_solver
-    from napx_cli.batch.slurm import Submission
+    from napx_cli.batch.slurm import Submission, usable_arguments
 
+    flags = session.flags
+    sbatch_arguments = usable_arguments(flags["sbatch"])
     ctx, folder, count = click.get_current_context(), request.folder, flags["shards"]
     if "\\" in str(folder.absolute()):
         raise InputError(f"{folder.absolute()}: Slurm drops backslashes from the paths of logs. Choose another --out.")
@@ -122,10 +142,11 @@ def _submit(request: "Request", flags: options.Flags) -> None:
     submission = Submission(
         folder,
         count,
-        unfinished=shards.unfinished(count, manifest.trees, done),
+        unfinished=shards.unfinished(count, manifest.solves, done),
         batch_arguments=[*options.typed_flags(ctx, ctx.params.keys() - SUMMARY_FLAGS - SUBMIT_FLAGS), "--", *files],
-        merge_arguments=[*options.typed_flags(ctx, SUMMARY_FLAGS), "--", str(folder)],
-        sbatch_arguments=flags["sbatch"],
+        merge_arguments=[*options.typed_flags(ctx, {*SUMMARY_FLAGS, "jobs"}), "--", str(folder)],
+        sbatch_arguments=sbatch_arguments,
+        at_once=flags["at_once"],
     )
     for notice in manifest.notices:
         say(notice, "Note")
@@ -135,7 +156,12 @@ def _submit(request: "Request", flags: options.Flags) -> None:
     prepare_solver(manifest)  # Compile once here, and not in every task.
     shards.record_count(folder, count)
     array, merge = submission.submit()
+    _add_matches(request, manifest, session)
+    write_files(session.files)
+    if merge is None:
+        click.echo("sbatch accepts both jobs. This was a test, so nothing was submitted.")
+        return
     if array:
-        click.echo(f"Job {array} runs shards {shards.as_ranges(submission.unfinished)} of {count}.")
-    click.echo(f"Job {merge} merges the results.")
+        click.echo(f"Job {array.number} runs shards {shards.as_ranges(submission.unfinished)} of {count}.")
+    click.echo(f"Job {merge.number} merges the results.")
     say(f"The summary will be in {folder / 'summary.json'}, and the logs in {folder / 'logs'}.")

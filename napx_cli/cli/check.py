@@ -1,26 +1,34 @@
 """napx check"""
 
+import time
 from typing import Any
 
 import click
 
 from napx_cli.cli import options
+from napx_cli.inputs.settings import settings_from
 
 
 @click.command(cls=options.Command, short_help="How were the files read, and what is wrong with them?")
 @click.argument("tree")
 @click.argument("taxa", required=False)
-@options.reading_flags
 @options.output_flags
+@options.reading_flags
 def check(tree: str, taxa: str | None, **flags: Any) -> None:
-    """Show how the files are understood, and list every problem.
+    """Show how the files are understood, what became of every row, and every problem.
 
     TREE and TAXA are as for `napx solve`. The exit status is 2 if there are problems.
     """
     from napx_cli.cli.session import Session
+    from napx_cli.inputs.load import read_files
     from napx_cli.outputs.check_view import check_view
 
-    session = Session(flags, filter(None, [tree, taxa]))
-    reading = session.read(tree, taxa)
+    if flags["star"] and taxa is not None:
+        raise click.UsageError("--star takes the place of TREE. Give just the table.")
+    session, began = Session(flags, [tree, taxa]), time.perf_counter()
+    reading = read_files(None if flags["star"] else tree, tree if flags["star"] else taxa, settings_from(flags))
+    session.seconds["read"] = time.perf_counter() - began
+    session.inputs += [] if reading.faults else reading.fingerprints()
+    session.add_matches(reading.joined.account if reading.joined else None)
     session.finish(check_view(reading))
     click.get_current_context().exit(2 if reading.faults else 0)

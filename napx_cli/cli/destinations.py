@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from napx_cli.cli.options import Flags, input_settings
+from napx_cli.atomic import IN_USE, is_in_use
+from napx_cli.cli.options import Flags
 from napx_cli.errors import InputError
+from napx_cli.inputs.settings import settings_from
 
 FILE_FLAGS = ("output", "edges", "annotated_tree", "plot", "report", "matches")
-FORMATS = {".json": "json", ".csv": "csv", ".txt": "table"}
+FORMATS = {".json": "json", ".csv": "csv", ".txt": "table", ".xlsx": "xlsx"}
 PICTURES = (".svg", ".png", ".pdf")
 
 
@@ -18,7 +20,7 @@ def destinations(flags: Flags, inputs: Iterable[str], new_folder: Path | None = 
     paths = {name: Path(flags[name]) for name in FILE_FLAGS if flags.get(name) is not None}
     if flags["output"] == "-":
         del paths["output"]
-    inputs = [*inputs, *input_settings(flags).files]
+    inputs = [*inputs, *settings_from(flags).files]
     seen: dict[Path, str] = {}
     for name, path in paths.items():
         flag = "--" + name.replace("_", "-")
@@ -37,13 +39,13 @@ def _place_fault(path: Path, inputs: list[str], new_folder: Path | None) -> str 
                 return "this is an input, and would be lost. Choose another name."
     if path.is_dir():
         return "this is a folder. Name a file."
-    if new_folder is not None and folder == new_folder.resolve():
+    if new_folder is not None and folder == new_folder.resolve() and not path.exists():
         return None
     if not folder.is_dir():
         return f"there is no folder {path.parent}. Make it, or choose another."
     if not os.access(path if path.exists() else folder, os.W_OK):
         return "you may not write there. Choose another place."
-    return None
+    return f"this file {IN_USE}" if is_in_use(path) else None
 
 
 def _name_fault(name: str, path: Path, printed: str | None) -> str | None:
@@ -54,7 +56,7 @@ def _name_fault(name: str, path: Path, printed: str | None) -> str | None:
     if (
         name == "output"
         and path.suffix.lower() not in FORMATS
-        and (printed is None or path.suffix.lower() in (".xlsx", ".gz"))
+        and (printed is None or path.suffix.lower() in (".xls", ".ods", ".gz"))
     ):
-        return "the extension chooses the format. End the name in .json, .csv or .txt."
+        return "the extension chooses the format. End the name in .xlsx, .json, .csv or .txt."
     return None

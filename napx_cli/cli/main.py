@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -99,8 +100,10 @@ def run() -> None:
     try:
         cli(prog_name="napx")
     except SystemExit as ending:
-        if ending.code == INTERRUPTED:
-            # A thread may still be inside the compiler, which does not survive an orderly shutdown.
-            sys.stderr.flush()
-            os._exit(INTERRUPTED)
+        if ending.code == INTERRUPTED or progress.has_abandoned_work():
+            # A thread may still be inside the compiler or HiGHS, which do not survive an orderly shutdown.
+            with suppress(OSError):
+                sys.stdout.flush()
+                sys.stderr.flush()
+            os._exit(int(ending.code or 0))
         raise

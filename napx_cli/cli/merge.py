@@ -5,19 +5,26 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from napx_cli.atomic import IN_USE, is_in_use
 from napx_cli.cli import options
 from napx_cli.errors import InputError
+from napx_cli.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
     from napx_cli.batch.manifest import Manifest
     from napx_cli.cli.session import Session
 
+SUMMARY_FILES = "summary.json", "summary.csv", "per-tree.csv"
 summary_flags = options.stacked(options.output_flags, options.plot_flag, options.report_flag)
 
 
 @click.command(cls=options.Command, short_help="What did the shards of a batch find?")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @summary_flags
+@options.jobs_flag
+@click.option(
+    "--time-limit", metavar="SECONDS", type=float, help="For the search for each one plan.  [default: the batch's]"
+)
 def merge(folder: Path, **flags: Any) -> None:
     """Sum up the batch in DIR, or name the shards that are missing.
 
@@ -37,15 +44,26 @@ def batch_session(flags: options.Flags, inputs: list[str], folder: Path) -> "Ses
     for path in session.paths.values():
         if path.resolve() in ((folder / manifest.FILE).resolve(), (folder / shards.FILE).resolve()):
             raise InputError(f"{path}: the batch keeps its own records in this file. Choose another name.")
+    for path in filter(is_in_use, (folder / name for name in SUMMARY_FILES if not flags.get("shard"))):
+        raise InputError(f"{path}: this file {IN_USE}")
     return session
 
 
 def finish_batch(session: "Session", folder: Path, manifest: "Manifest") -> None:
     from napx_cli.batch.merge import summarise
+    from napx_cli.batch.pool import allotted_cpus
     from napx_cli.outputs.sample_view import per_tree_rows, sample_view
     from napx_cli.outputs.serial import write_csv
 
-    summary = summarise(folder, manifest)
+    stored = {
+        name: manifest.options[name] for name in ("epsilon", "time_limit", "memory_limit") if name in manifest.options
+    }
+    flags = session.flags
+    if manifest.options.get("method") == "published":  # Its ε is of another kind.
+        stored.pop("epsilon", None)
+    settings = SolverSettings(**stored | ({} if flags["time_limit"] is None else {"time_limit": flags["time_limit"]}))
+    unit = flags["length_unit"] or "taxa" * manifest.options.get("star", False)
+    summary = summarise(folder, manifest, settings, flags["jobs"] or allotted_cpus(), unit)
     view = sample_view(summary)
     session.inputs, session.seconds["solve"] = manifest.inputs, summary.seconds
     session.files[folder / "summary.json"] = session.writer(view, "json")
@@ -54,7 +72,7 @@ def finish_batch(session: "Session", folder: Path, manifest: "Manifest") -> None
     if "plot" in session.paths:
         from napx_cli.outputs.charts import draw_sample
 
-        session.add_plot(lambda: draw_sample(summary.budgets))
+        session.add_plot(lambda: draw_sample(summary, summary.budgets))
     if "report" in session.paths:
         from napx_cli.outputs.report import sample_report
 

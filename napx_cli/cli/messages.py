@@ -1,5 +1,6 @@
 """Notices, errors and progress, all on standard error."""
 
+import os
 import sys
 import time
 from contextlib import suppress
@@ -19,8 +20,9 @@ QUIET_SECONDS = 0.5
 def say(message: str, label: str = "") -> None:
     progress.display.draw([])
     colour = "yellow" if label == "Note" else "red"
+    styled = f"{label}: " if os.environ.get("NO_COLOR") else click.style(f"{label}: ", fg=colour)
     with suppress(OSError):
-        click.echo((click.style(f"{label}: ", fg=colour) if label else "") + visible(message), err=True)
+        click.echo((styled if label else "") + visible(message), err=True)
 
 
 class TerminalDisplay(progress.Display):
@@ -48,7 +50,10 @@ class TerminalDisplay(progress.Display):
             self.bars.add_task("", total=outermost.total, count="")
             self.bars.start()
         count = f"{outermost.done:,}/{outermost.total:,}" if outermost.total else ""
-        self.bars.update(0, description=outermost.description, completed=outermost.done, count=count, refresh=True)
+        innermost = f" ({tasks[-1].description})" * (tasks[1:] != [] and "gap" in tasks[-1].description)
+        self.bars.update(
+            0, description=outermost.description + innermost, completed=outermost.done, count=count, refresh=True
+        )
 
 
 def _new_bars() -> Any:

@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 import click
 
 from napx_cli.inputs import numbers
-from napx_cli.inputs.settings import HEADERS, MATCH_RULES, InputSettings
+from napx_cli.inputs.settings import HEADERS, MATCH_RULES
 from napx_cli.inputs.taxa.redlist import SCHEMES
 from napx_cli.solvers.settings import METHODS, SolverSettings
 
 F = TypeVar("F", bound=Callable[..., Any])
 Flags = dict[str, Any]
+FIRST_SCREEN = ("output", "report", "plot")
 BUDGET_HELP = "2500000, 2.5M, or 10% of the cost of funding everything."
 
 
@@ -26,10 +27,12 @@ class Option(click.Option):
 
 class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """What a newcomer needs comes first, and the rest under headings."""
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                sections.setdefault(getattr(parameter, "heading", "Options"), []).append(record)
+                heading = "Options" if parameter.name in FIRST_SCREEN else getattr(parameter, "heading", "Options")
+                sections.setdefault(heading, []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(records, col_max=26)
@@ -117,20 +120,56 @@ name_flags = group(
     option("--synonyms", "FILE", "Other names: two columns, a file from --matches, or the Red List's synonyms.csv."),
     option("--matches", "FILE", "Write how each row matched as CSV, with suggestions."),
 )
+programme_flags = group(
+    "Programmes",
+    option(
+        "--actions",
+        "FILE",
+        "A table of shared actions and their costs. TAXA's 'actions' column lists what each row needs.",
+    ),
+    option(
+        "--cap caps",
+        "HEADER[:VALUE]=N",
+        "At most N of a numeric column, or spent where the column has VALUE (* for each); repeatable.",
+        multiple=True,
+    ),
+    option("--floor floors", "HEADER[:VALUE]=N", "The same, at least.", multiple=True),
+    option("--star", None, "In place of TREE: every taxon counts 1."),
+    option("--threshold", "P", "A survival of P or more counts as 1, and less as 0."),
+)
+draw_flags = group(
+    "Uncertain inputs",
+    option(
+        "--draws",
+        "N",
+        "Draw the table N times from its ranges and categories, on each tree.",
+        type=click.IntRange(1, 1_000_000),
+    ),
+    option("--seed", "S", "Chooses the draws.  [default: 0]", type=click.IntRange(min=0)),
+    option(
+        "--spread",
+        "ROLE=SHARE",
+        "A range for a, b or c where the table has none, as in c=30%; repeatable.",
+        multiple=True,
+    ),
+)
+jobs_flag = group(
+    "Dividing the work",
+    option("--jobs", "N", "How many CPUs to use.  [default: those allotted]", type=click.IntRange(min=1)),
+)
 lock_flags = group(
     "Solving",
-    option("--lock-in", "TAXON|@FILE", "Always fund these taxa; repeatable.", multiple=True),
-    option("--lock-out", "TAXON|@FILE", "Never fund these taxa; repeatable.", multiple=True),
+    option("--lock-in", "NAME|@FILE", "Always fund these taxa or actions; repeatable.", multiple=True),
+    option("--lock-out", "NAME|@FILE", "Never fund these taxa or actions; repeatable.", multiple=True),
 )
 method_flag = group(
     "Solving",
     option(
         "--method",
         "NAME",
-        f"{', '.join(METHODS)}. For published, --epsilon is a share of expected PD, and 0.1 by default.",
+        f"{', '.join(METHODS)}. By default napx, or the integer program if the problem needs it. For published, "
+        "--epsilon is a share of expected PD, and 0.1 by default.",
         type=click.Choice(METHODS),
-        default="napx",
-        show_default=True,
     ),
 )
 limit_flags = group(
@@ -156,8 +195,9 @@ output_flags = group(
     option(
         "--format", "table|json|csv", "What to print.  [default: table]", type=click.Choice(["table", "json", "csv"])
     ),
-    option("--output -o", "FILE", "Write the result to a .json, .csv or .txt file instead."),
+    option("--output -o", "FILE", "Write the result to a .xlsx, .csv, .json or .txt file."),
     option("--all", None, "Do not cut long lists in the table."),
+    option("--length-unit", "NAME", "The unit of the branch lengths, such as Myr."),
 )
 plot_flag = group("Output", option("--plot", "FILE", "Draw the result as .svg, .png or .pdf."))
 report_flag = group("Output", option("--report", "FILE", "Write a self-contained HTML report."))
@@ -177,22 +217,23 @@ def stacked(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
-reading_flags = stacked(tree_index, tree_flags, table_flags, name_flags)
+tree_and_taxa = stacked(click.argument("tree"), click.argument("taxa", required=False, metavar="TAXA"))
+sample_reading_flags = stacked(name_flags, table_flags, tree_flags, programme_flags)
+reading_flags = stacked(name_flags, table_flags, tree_index, tree_flags, programme_flags)
 solving_flags = stacked(lock_flags, method_flag, limit_flags)
-plan_output_flags = stacked(output_flags, edge_flags, plot_flag, report_flag)
-
-
-def _own(settings: Any, flags: Flags) -> Flags:
-    return {field.name: flags[field.name] for field in fields(settings) if field.name in flags}
-
-
-def input_settings(flags: Flags) -> InputSettings:
-    pairs = {name: numbers.assignments(flags.get(name, ()), f"--{name[:-1]}") for name in ("columns", "defaults")}
-    return InputSettings(**_own(InputSettings, flags | pairs))
+plan_output_flags = stacked(output_flags, report_flag, plot_flag, edge_flags)
 
 
 def solver_settings(flags: Flags) -> SolverSettings:
-    return SolverSettings(**_own(SolverSettings, flags | {"memory_limit": numbers.byte_size(flags["memory_limit"])}))
+    own = {field.name: flags[field.name] for field in fields(SolverSettings) if field.name in flags}
+    own["memory_limit"] = numbers.byte_size(own["memory_limit"])
+    return SolverSettings(**own)
+
+
+def draws_and_seed(flags: Flags) -> tuple[int, int]:
+    if not flags["draws"] and (flags["seed"] is not None or flags["spread"]):
+        raise click.UsageError("--seed and --spread go with --draws N.")
+    return flags["draws"] or 0, flags["seed"] or 0
 
 
 def typed_flags(ctx: click.Context, names: Iterable[str]) -> list[str]:

@@ -2,20 +2,24 @@
 
 from dataclasses import replace
 
-from napx_cli.analysis.curve import curve, even_budgets
+from napx_cli.analysis.curve import curve, round_budgets
 from napx_cli.cli.session import Session
-from napx_cli.outputs.annotated import write_annotated_tree
-from napx_cli.outputs.plan_view import Answer, edge_rows, plan_view
+from napx_cli.model.plan import Plan
+from napx_cli.outputs.annotated import nexus_notices, write_annotated_tree
+from napx_cli.outputs.plan_view import plan_view
 from napx_cli.outputs.serial import write_csv
+from napx_cli.outputs.view import Rows
 from napx_cli.solvers.settings import SolverSettings
 
-REPORT_STEPS = 12
+REPORT_STEPS = 15
 
 
-def finish_plan(session: Session, answer: Answer, settings: SolverSettings) -> None:
-    plan, problem = answer.plan, answer.plan.problem
-    session.add_file("edges", lambda stream: write_csv(stream, edge_rows(plan)))
-    session.add_file("annotated_tree", lambda stream: write_annotated_tree(stream, plan))
+def finish_plan(session: Session, plan: Plan, settings: SolverSettings) -> None:
+    problem, session.seconds["solve"] = plan.problem, plan.seconds
+    session.add_file("edges", lambda stream: write_csv(stream, Rows(plan.edge_columns())))
+    if "annotated_tree" in session.paths:
+        session.add_file("annotated_tree", lambda stream: write_annotated_tree(stream, plan))
+        session.notices += nexus_notices(plan)
     if "plot" in session.paths:
         from napx_cli.outputs.tree_plot import draw_tree
 
@@ -23,11 +27,11 @@ def finish_plan(session: Session, answer: Answer, settings: SolverSettings) -> N
     if "report" in session.paths:
         from napx_cli.outputs.report import plan_report
 
-        if settings.method != "napx":
-            settings = replace(settings, method="napx", epsilon=None)
+        if not settings.proves_gain:
+            settings = replace(settings, method=None, epsilon=None)
         top = min(3 * plan.budget or problem.full_cost, problem.full_cost)
         units = problem.taxa.whole_units
-        others = [each for each in even_budgets(problem, top, REPORT_STEPS) if units(each) != units(plan.budget)]
-        points = curve(problem, [plan.budget, *others], settings)
-        session.add_file("report", lambda stream: stream.write(plan_report(answer, points, session.provenance)))
-    session.finish(plan_view(answer))
+        others = [each for each in round_budgets(problem, top, REPORT_STEPS) if units(each) != units(plan.budget)]
+        points = curve(problem, [plan.best.budget if plan.best else plan.budget, *others], settings)
+        session.add_file("report", lambda stream: stream.write(plan_report(plan, points, session.provenance)))
+    session.finish(plan_view(plan))

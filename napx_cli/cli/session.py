@@ -1,6 +1,7 @@
 """One run of a command: reads its inputs, then writes its files and prints its result."""
 
 import os
+import shlex
 import sys
 import time
 from collections.abc import Iterable
@@ -10,13 +11,18 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import click
 from rich.console import Console
 
+from napx_cli import api
 from napx_cli.atomic import Writer, write_files
 from napx_cli.cli import options
 from napx_cli.cli.destinations import FORMATS, destinations
 from napx_cli.cli.messages import ARGUMENTS, say
-from napx_cli.inputs.load import Reading, read_files
+from napx_cli.errors import is_closed_pipe
+from napx_cli.inputs.settings import settings_from
+from napx_cli.inputs.taxa.account import Account
 from napx_cli.outputs import serial, terminal
+from napx_cli.outputs.records import match_rows
 from napx_cli.outputs.view import Rows, View
+from napx_cli.results import Problem
 from napx_cli.version import FORMAT_VERSION, __version__
 
 if TYPE_CHECKING:
@@ -24,24 +30,26 @@ if TYPE_CHECKING:
 
 
 class Session:
-    def __init__(self, flags: options.Flags, inputs: Iterable[str], new_folder: Path | None = None) -> None:
+    def __init__(self, flags: options.Flags, inputs: Iterable[str | None], new_folder: Path | None = None) -> None:
         self.flags = flags
-        self.paths = destinations(flags, inputs, new_folder)
+        self.paths = destinations(flags, filter(None, inputs), new_folder)
         self.inputs: list[dict[str, str]] = []
         self.seconds = {"read": 0.0, "solve": 0.0}
         self.files: dict[Path, Writer] = {}
         self.notices: list[str] = []
 
-    def read(self, tree: str, taxa: str | None) -> Reading:
+    def load(self, tree: str, taxa: str | None) -> Problem:
+        if taxa is None and not self.flags["star"] and not self.flags.get("ranking_only"):
+            raise click.UsageError("Missing argument 'TAXA'.")
         began = time.perf_counter()
-        reading = read_files(tree, taxa, options.input_settings(self.flags))
+        problem = api.load(tree, taxa, **vars(settings_from(self.flags)))
         self.seconds["read"] = time.perf_counter() - began
-        if not reading.faults:
-            self.inputs += [source.fingerprint() for source in reading.sources]
-        if reading.joined is not None:
-            account = reading.joined.account
-            self.add_file("matches", lambda stream: serial.write_csv(stream, Rows(account.columns())))
-        return reading
+        self.inputs += problem.inputs
+        self.add_matches(problem.account)
+        return problem
+
+    def add_matches(self, account: Account | None) -> None:
+        self.add_file("matches", lambda stream: serial.write_csv(stream, match_rows(account)))
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -64,6 +72,15 @@ class Session:
             if form == "json":
                 envelope = {"notices": list(view.notices), "provenance": self.provenance}
                 serial.write_json(stream, {"format_version": FORMAT_VERSION, **view.fields(), **envelope})
+            elif form == "xlsx":
+                from napx_cli.outputs.workbook import write_workbook
+
+                sheets = view.sheets() if view.sheets else {"result": view.csv()}
+                notes = [
+                    *view.notices,
+                    f"Made by napx {__version__}: {shlex.join(['napx', *self.provenance['arguments']])}",
+                ]
+                write_workbook(stream, sheets | {"notes": Rows({"note": notes})})
             elif form == "csv":
                 serial.write_csv(stream, view.csv(), for_terminal=for_terminal)
             else:
@@ -100,7 +117,7 @@ class Session:
         except OSError as error:
             # Otherwise Python would try again on its way out, and complain.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if not isinstance(error, BrokenPipeError):
+            if not is_closed_pipe(error):
                 raise
 
     def _show(self, view: View) -> None:

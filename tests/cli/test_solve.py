@@ -18,9 +18,10 @@ def test_json_has_the_promised_fields(napx):
     result = napx.json(*SOLVE)
     assert list(result) == [
         *("format_version", "method", "status", "epsilon", "budget", "cost", "total_pd", "baseline_pd"),
-        *("expected_pd", "upper_bound", "gap", "selected", "edges", "notices", "provenance"),
+        *("expected_pd", "upper_bound", "gap", "listed", "baseline_taxa", "expected_taxa", "currency"),
+        *("length_unit", "selected", "alternatives", "actions", "caps", "edges", "notices", "provenance"),
     ]
-    assert list(result["selected"][0]) == ["taxon", "option", "cost", "a", "b"]
+    assert list(result["selected"][0]) == ["taxon", "option", "cost", "a", "b", "assumed", "actions"]
     assert list(result["edges"][0]) == [
         *("node", "parent", "label", "first_tip", "last_tip", "tips", "length", "survival_before", "survival")
     ]
@@ -85,7 +86,7 @@ def test_locks(napx):
         ("--budget 1M --output cranes.csv", "this is an input"),
         ("--budget 1M --output x.csv --edges ./x.csv", "both name this file"),
         ("--budget 1M --output nowhere/x.csv", "no folder nowhere"),
-        ("--budget 1M --output x.xlsx", ".json, .csv or .txt"),
+        ("--budget 1M --output x.ods", ".json, .csv or .txt"),
         ("--budget 1M --plot x.jpg", ".svg, .png or .pdf"),
         ("--budget 1M --explain --method greedy", "default method"),
         ("--budget 1M --target 50%", "one of --budget and --target"),
