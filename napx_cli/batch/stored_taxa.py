@@ -29,7 +29,11 @@ def to_document(taxa: Taxa) -> Document:
     return {
         **_lists(taxa, *_TAXA, "units", "basis"),
         **{name: getattr(taxa, name) for name in ("decimals", "option_names", "currency", "matched")},
-        "actions": {"names": taxa.actions.names, **_lists(taxa.actions, *_ACTIONS, "units")},
+        "actions": {
+            "names": taxa.actions.names,
+            "descriptions": taxa.actions.descriptions,
+            **_lists(taxa.actions, *_ACTIONS, "units"),
+        },
         "limits": [
             {
                 **{"name": limit.name, "kind": limit.kind, "items": limit.items.tolist()},
@@ -64,7 +68,12 @@ def from_document(stored: Document) -> Taxa:
         decimals=stored["decimals"],
         option_names=stored["option_names"],
         basis=np.array(stored.get("basis", [Basis.GIVEN] * len(stored["a"])), dtype=object),
-        actions=Actions(actions["names"], unit_array(actions["units"]), **_arrays(actions, _ACTIONS))
+        actions=Actions(
+            actions["names"],
+            unit_array(actions["units"]),
+            descriptions=actions["descriptions"],
+            **_arrays(actions, _ACTIONS),
+        )
         if actions
         else Actions.none(),
         limits=tuple(map(_limit, stored.get("limits", ()))),

@@ -20,10 +20,12 @@ class Actions:
     option: Ints
     action: Ints
     """With `option`, a pair for each action that an option needs, in the order of the options."""
+    descriptions: list[str]
 
     @classmethod
     def of(cls, names: list[str], units: Units, option: Ints, action: Ints) -> "Actions":
-        return cls(names, units, np.zeros(len(names), dtype=bool), np.zeros(len(names), dtype=bool), option, action)
+        locked_in, barred = np.zeros((2, len(names)), dtype=bool)
+        return cls(names, units, locked_in, barred, option, action, [""] * len(names))
 
     @classmethod
     def none(cls) -> "Actions":

@@ -45,6 +45,7 @@ class FundedAction(NamedTuple):
     cost: Decimal
     taxa: list[str]
     """Those whose chosen row needs it."""
+    description: str
     replacement_cost: float | None = None
 
 
@@ -85,7 +86,10 @@ def funded(names: list[str], taxa: Taxa, choice: Ints) -> list[Funded]:
 def funded_actions(taxa: Taxa, selected: Sequence[Funded], paid: Flags) -> list[FundedAction]:
     """`paid` is by item."""
     actions, numbers = taxa.actions, np.flatnonzero(paid[len(taxa.b) :])
-    entries = {actions.names[j]: FundedAction(actions.names[j], taxa.money(actions.units[j]), []) for j in numbers}
+    entries = {
+        actions.names[j]: FundedAction(actions.names[j], taxa.money(actions.units[j]), [], actions.descriptions[j])
+        for j in numbers
+    }
     for entry in selected if entries else ():
         for action in entry.actions:
             entries[action].taxa.append(entry.taxon)

@@ -103,7 +103,8 @@ def _histogram(axes: Axes, values: Floats, word: str, line: float, label: str) -
 
 def _draw_kept(axes: Axes, each: BudgetSummary, word: str) -> None:
     _histogram(axes, each.shares_of_best, word, 1.0, f"As good as the {word}'s own plan")
-    axes.set(title=f"How much of each {word}'s best gain the one plan keeps", xlabel="Share of the best gain")
+    label = "Share of the best gain" + "; over 100% where it overspends" * bool(each.overspend)
+    axes.set(title=f"How much of each {word}'s best gain the one plan keeps", xlabel=label)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
 
 

@@ -145,17 +145,29 @@ def funded_listing(title: str, selected: Sequence[Funded], name_of: Namer = str)
 
 
 def action_listing(title: str, actions: Sequence[FundedAction], most_names: int = 3, name_of: Namer = str) -> Listing:
-    columns = [name_column("action"), *map(Column, ("cost", "replacement cost", "taxa")), name_column("helps")]
-    rows = [
-        [
-            entry.action,
-            money(entry.cost),
-            figure(entry.replacement_cost, 3),
-            f"{len(entry.taxa):,}",
-            listed(list(map(name_of, entry.taxa)), most_names),
-        ]
-        for entry in _by_replacement_cost(actions)
+    columns = [
+        *map(name_column, ("action", "description")),
+        *map(Column, ("cost", "replacement cost", "taxa")),
+        name_column("helps"),
     ]
+    rows, first_for = [], dict[tuple[str, ...], str]()
+    for entry in _by_replacement_cost(actions):
+        first = first_for.setdefault(tuple(entry.taxa), entry.action)
+        helps = (
+            f"the same as {first}"
+            if first != entry.action and entry.taxa[1:]
+            else listed(list(map(name_of, entry.taxa)), most_names)
+        )
+        rows.append(
+            [
+                entry.action,
+                entry.description,
+                money(entry.cost),
+                figure(entry.replacement_cost, 3),
+                f"{len(entry.taxa):,}",
+                helps,
+            ]
+        )
     return Listing.of(title, columns, rows)
 
 

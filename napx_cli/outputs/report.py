@@ -151,10 +151,11 @@ def plan_report(plan: Plan, curve: Curve, provenance: dict[str, Any]) -> bytes:
 def _spending(plan: Plan | BudgetSummary, taxa: Taxa, pd: Lengths) -> str:
     what = counted(len(plan.selected), "taxon", "taxa")
     what = f"{counted(len(plan.actions), 'action')}, for {what}," if taxa.actions else what
-    subject = "number of taxa" if pd.unit == "taxa" else "evolutionary history"
+    subject, unit = ("number of taxa", "") if pd.unit == "taxa" else ("evolutionary history", f"{pd.unit} ".lstrip())
+    whole = "on the whole tree, " * (not taxa.listed.all())
     return (
-        f"Spending {money(plan.cost, taxa.currency)} on {what} raises the {subject} expected to survive from "
-        f"{pd(plan.baseline_pd)} to {pd(plan.expected_pd)}, a gain of {pd.measured(plan.gain)}."
+        f"Spending {money(plan.cost, taxa.currency)} on {what} raises the {subject} expected to survive by "
+        f"{pd(plan.gain)} {unit}({whole}from {pd(plan.baseline_pd)} to {pd(plan.expected_pd)})."
     )
 
 

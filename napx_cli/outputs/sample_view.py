@@ -1,7 +1,7 @@
 """The results of `batch` and `merge`."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
+from decimal import ROUND_UP, Context
 from typing import Any
 
 import numpy as np
@@ -149,7 +149,7 @@ def findings(summary: SampleSummary, each: BudgetSummary, name_of: Namer = str) 
     for is_funded, which in ((True, "in the plan"), (False, "left out of it")):
         if rows := [row for row in toss_ups if row.in_plan == is_funded]:
             text.append(f"Toss-ups {which if is_funded or text[1:] else 'left out of the plan'}: {names(rows)}.")
-    text += ["None is a toss-up."] * (not toss_ups)
+    text += ["Nothing is a toss-up."] * (not toss_ups)
     if rare := [row for row in funded if row.verdict == "seldom"]:
         text.append(f"In the plan, though seldom in a {word}'s own: {names(rare)}.")
     if len(kept := each.shares_of_best):
@@ -159,11 +159,10 @@ def findings(summary: SampleSummary, each: BudgetSummary, name_of: Namer = str) 
             f"would; in 19 {word}s of 20, at least {rough_percent(np.quantile(kept, 0.05, method='lower'))}."
         )
     if np.ptp(each.costs):
-        high = money(
-            round(Decimal(np.quantile(each.costs, 0.95, method="higher")), each.taxa.decimals), each.taxa.currency
-        )
+        high = money(Context(3, ROUND_UP).create_decimal(f"{np.quantile(each.costs, 0.95):.12g}"), each.taxa.currency)
         text.append(
-            f"It costs more than the budget in {rough_percent(each.overspend)} of draws; in 19 of 20 it costs at most "
+            f"It costs more than the budget in {rough_percent(each.overspend)} of draws, which those shares overlook; "
+            "in 19 of 20 it costs at most "
             f"{high}."
         )
     elif summary.draws.count:

@@ -80,7 +80,12 @@ def _layout(tree: Tree) -> Layout:
         middle = (low[node] + high[node]) / 2
         low[parent], high[parent] = min(low[parent], middle), max(high[parent], middle)
     depth = tree.sum_from_root(tree.length)
-    return Layout(depth - tree.length, depth, (np.array(low) + high) / 2, np.array(low), np.array(high))
+    # Above a short list's common ancestor, one long stem would crowd out the rest.
+    crown = depth[tree.count_below() == len(tree.names)].max() * (len(tree.names) > 1)
+    cut = max(crown - 0.08 * (depth.max() - crown), 0.0) * (depth.max() > crown)
+    return Layout(
+        (depth - tree.length).clip(cut), depth.clip(cut), (np.array(low) + high) / 2, np.array(low), np.array(high)
+    )
 
 
 def draw_tree(plan: Plan) -> Figure:
@@ -146,14 +151,15 @@ def _draw_rows(axes: Axes, shown: Shown, layout: Layout) -> None:
         )
         if is_funded:
             axes.plot(*point, "o", color=VERMILION, markersize=8, markeredgecolor="white", zorder=99, clip_on=False)
-    deepest = layout.depth.max() or 1.0
-    axes.set(xlim=(-0.01 * deepest, 1.01 * deepest), ylim=(len(tree.names) - 0.3, -0.8), yticks=[])
+    top, height = layout.start.min(), (layout.depth.max() - layout.start.min()) or 1.0
+    axes.set(xlim=(top - 0.01 * height, top + 1.01 * height), ylim=(len(tree.names) - 0.3, -0.8), yticks=[])
     axes.set_xlabel("Distance from the root")
     axes.spines["left"].set_visible(False)
 
 
 def _draw_fan(axes: Axes, shown: Shown, layout: Layout) -> None:
     tree, shade = shown.tree, shown.shade
+    layout = layout._replace(start=layout.start - layout.start.min(), depth=layout.depth - layout.start.min())
     tips, deepest = len(tree.names), layout.depth.max() or 1.0
     step, width = np.radians(356) / tips, float(np.clip(24 / np.sqrt(tips), 0.2, 2))
     # Hairlines suit the crowded rim, and would hide the deep branches.

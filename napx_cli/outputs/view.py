@@ -105,4 +105,7 @@ def name_column(title: str) -> Column:
 
 
 def paragraph(text: str, style: str = "", wrap: bool = False) -> Text:
-    return Text(textwrap.fill(visible(text), 100) if wrap else visible(text), style=style)
+    return Text(
+        textwrap.fill(visible(text), 100, break_on_hyphens=False, break_long_words=False) if wrap else visible(text),
+        style=style,
+    )

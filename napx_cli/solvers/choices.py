@@ -58,6 +58,13 @@ class Choices:
 
     def tidied(self, choice: Ints) -> Ints:
         """With every free ride taken, and without whatever adds nothing and no floor needs."""
+        seen = set()
+        while choice.tobytes() not in seen:  # A cheaper row that replaces an idle one may be idle too.
+            seen.add(choice.tobytes())
+            choice = self._tidier(choice)
+        return choice
+
+    def _tidier(self, choice: Ints) -> Ints:
         taxa, options = self.taxa, len(self.taxa.b)
         if self.allows(riding := self.with_free_rides(choice, taxa.paid(choice)[options:])):
             choice = riding
@@ -71,7 +78,7 @@ class Choices:
         )
         items = np.flatnonzero(paid & ~np.append(np.zeros(options, dtype=bool), taxa.actions.locked_in))
         for item in sorted(items.tolist(), key=lambda item: -taxa.costs.units[item]):
-            if not paid[item]:
+            if not paid[item] or (item < options and not self.is_counted[item] and taxa.actions.needs(item)):
                 continue
             moves = self._without(choice, paid, item)
             if any(slopes[s] * (self.ratio[o] - self.ratio[choice[s]]) > sure for s, o in moves.items()) or not moves:

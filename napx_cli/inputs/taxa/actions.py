@@ -15,7 +15,7 @@ from napx_cli.inputs.taxa.roles import Roles, cost_currency
 from napx_cli.model.arrays import Texts
 
 ACTION_ROLES = {
-    **{"action": "action", "actions": "action", "name": "action", "cost": "c", "c": "c"},
+    **{"action": "action", "actions": "action", "name": "action", "cost": "c", "c": "c", "description": "description"},
     **{"clow": "c_low", "costlow": "c_low", "chigh": "c_high", "costhigh": "c_high"},
 }
 """By header key. Of two headers for one role, the first here is used."""
@@ -32,6 +32,10 @@ class ActionTable:
     @property
     def names(self) -> list[str]:
         return list(self.index.names)
+
+    @property
+    def descriptions(self) -> list[str]:
+        return [text or "" for text in Cells(self.table, self.roles, np.arange(len(self.names))).words("description")]
 
     def needs(self, cells: Cells) -> Texts:
         """By row of `cells`, a sorted tuple of the actions that it needs."""

@@ -101,6 +101,6 @@ def _with_actions(taxa: Taxa, table: ActionTable, needs: list[tuple[int, ...]], 
     action = np.array([action for own in needs for action in own], dtype=np.int64)
     if idle := [table.names[each] for each in np.setdiff1d(np.arange(len(table.names)), action)]:
         notices.append(f"{counted(len(idle), 'action is', 'actions are')} needed by no row: {examples(idle)}.")
-    actions = Actions.of(table.names, units[len(needs) :], option, action)
+    actions = replace(Actions.of(table.names, units[len(needs) :], option, action), descriptions=table.descriptions)
     currency = taxa.currency or table.cost.currency
     return replace(taxa, units=units[: len(needs)], decimals=decimals, actions=actions, currency=currency)
