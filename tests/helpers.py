@@ -5,6 +5,8 @@ import itertools
 import math
 import os
 import random
+import shutil
+import subprocess
 import sys
 from dataclasses import replace
 from decimal import Decimal
@@ -276,3 +278,8 @@ def all_programmes(problem, budget):
             survival = [a if o < 0 else taxa.b[o] for a, o in zip(taxa.a, choice, strict=True)]
             plans.append((choice, items, cost, plain_pd(problem, survival, below)))
     return plans
+
+
+def require_r():
+    if not shutil.which("Rscript") or subprocess.run(["Rscript", "-e", "library(ape)"], capture_output=True).returncode:
+        pytest.skip("R with the ape package is not installed")

@@ -11,13 +11,13 @@ import pytest
 
 from napx_cli.cli.main import cli
 from napx_cli.inputs.settings import HEADERS
-from tests.helpers import ROOT
+from tests.helpers import ROOT, require_r, write
 
 PAGES = {page.name: page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
 
 
 def blocks(name):
-    return re.findall(r"^```(sh|python|output)\n(.*?)^```", PAGES[name].read_text(), re.DOTALL | re.MULTILINE)
+    return re.findall(r"^```(sh|python|r|output)\n(.*?)^```", PAGES[name].read_text(), re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if blocks(name)])
@@ -29,7 +29,9 @@ def test_the_examples_run(name):
         if kind == "output":
             assert printed.startswith(text.removesuffix("  ...\n"))
             continue
-        command = ["sh", "-ec", text] if kind == "sh" else [sys.executable, "-c", text]
+        if kind == "r":
+            require_r()
+        command = {"sh": ["sh", "-ec", text], "r": ["Rscript", write("recipe.R", text)]}.get(kind, [sys.executable, "-c", text])
         done = subprocess.run(command, env=environment, capture_output=True, text=True)
         assert done.returncode == 0 and (done.stdout or "Wrote" in done.stderr), done.stderr
         printed = done.stdout
