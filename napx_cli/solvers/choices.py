@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -77,10 +78,10 @@ class Choices:
             slopes, totals(self.clades.order[self.clades.start[self.clades.left < 0]], own, len(choice))
         )
         items = np.flatnonzero(paid & ~np.append(np.zeros(options, dtype=bool), taxa.actions.locked_in))
-        for item in sorted(items.tolist(), key=lambda item: -taxa.costs.units[item]):
-            if not paid[item] or (item < options and not self.is_counted[item] and taxa.actions.needs(item)):
-                continue
-            moves = self._without(choice, paid, item)
+        items = items[self.is_counted[items] | ~np.isin(items, taxa.actions.option)]  # Not the free rides.
+        # Falling back on a cheaper row can break a cap, where falling back on a free one cannot.
+        for item, only_free in product(sorted(items.tolist(), key=lambda item: -taxa.costs.units[item]), (False, True)):
+            moves = self._without(choice, paid, item, only_free) if paid[item] else {}
             if any(slopes[s] * (self.ratio[o] - self.ratio[choice[s]]) > sure for s, o in moves.items()) or not moves:
                 continue
             other = choice.copy()
@@ -97,7 +98,7 @@ class Choices:
             users[action].append(option)
         return users
 
-    def _without(self, choice: Ints, paid: Flags, item: int) -> dict[int, int]:
+    def _without(self, choice: Ints, paid: Flags, item: int, only_free: bool) -> dict[int, int]:
         """The taxa that rely on an item, each with the best that it could have without, for no more money."""
         taxa, options = self.taxa, len(self.taxa.b)
         moves = {}
@@ -107,6 +108,7 @@ class Choices:
                 option
                 for option in range(taxa.first[taxon], taxa.first[taxon + 1])
                 if taxa.allowed[option]
+                and not (only_free and self.is_counted[option])
                 and taxa.units[option] + (item < options) <= taxa.units[held]
                 and all(paid[options + each] and options + each != item for each in taxa.actions.needs(option))
             )

@@ -60,9 +60,8 @@ def table_entries(table: Table, known: NameIndex) -> list[Entry]:
         raise InputError(*table.faults)
     roles, keys = assign_roles(table, InputSettings())[0], list(map(header_key, table.header))
     kind: Literal["taxon", "action"] | None = "taxon" if "taxon" in keys else None
-    if "action" in keys and not table.header[roles.get("taxon", [keys.index("action")])[0]].strip():
-        del roles["taxon"]  # R's row numbers
-    if "taxon" not in roles and "action" in keys:
+    names = keys[roles["taxon"][0]] if "taxon" in roles else ""
+    if "action" in keys and (not names or {"cost", "taxa"} <= set(keys)):  # napx lists an action's taxa beside it.
         roles["taxon"], kind = [keys.index("action")], "action"
     if "taxon" not in roles:
         raise no_name_column(table, InputSettings())
