@@ -194,6 +194,15 @@ def write_hard_case(tips=1500):
     return "hard.nwk", "hard.csv", "--budget", "30%", "--epsilon", "0"
 
 
+def write_hard_programme():
+    """Each taxon needs three of many actions, so that the relaxation says little."""
+    rng = random.Random(0)
+    rows = (f"t{i},0,{rng.random():.3f},{';'.join(f'j{j}' for j in rng.sample(range(200), 3))}\n" for i in range(1000))
+    write("hard.csv", "taxon,a,b,actions\n" + "".join(rows))
+    write("actions.csv", "action,cost\n" + "".join(f"j{j},{100 + j % 7}\n" for j in range(200)))
+    return "--star", "hard.csv", "--actions", "actions.csv", "--budget", "20%"
+
+
 AWKWARD_NAMES = [
     *("=SUM(A1)", "+plus", "-minus", "@at", "'=guarded", "[bold red]markup[/]", "\x1b[31mescape", "NA", "001"),
     *("<script>alert(1)</script>", "Darwin's finch", 'say "hi", (twice); x:1', "$x^2$", "丹顶鹤", "under_score"),

@@ -7,7 +7,9 @@ import signal
 import subprocess
 import sys
 
-from tests.helpers import COMMAND, CRANES, write_hard_case
+import pytest
+
+from tests.helpers import COMMAND, CRANES, write_hard_case, write_hard_programme
 
 
 def imported(*arguments):
@@ -24,7 +26,7 @@ def test_help_imports_no_heavy_library():
 
 
 def test_a_small_problem_loads_neither_the_compiler_nor_matplotlib():
-    assert not imported("solve", *CRANES, "--budget", "2M") & {"numba", "matplotlib"}
+    assert not imported("solve", *CRANES, "--budget", "2M") & {"numba", "matplotlib", "highspy"}
 
 
 def test_a_closed_pipe_ends_quietly():
@@ -52,7 +54,8 @@ def test_a_terminal_gets_the_tree_drawn():
     assert process.wait() == 0 and "├─" in shown and "\x1b[" in shown
 
 
-def test_a_long_solve_shows_progress_and_ctrl_c_stops_it(compiled):
-    process, _ = on_a_terminal(["solve", *write_hard_case(), "--time-limit", "600", "-o", "plan.json"], "Solving: gap")
+@pytest.mark.parametrize("write_case", [write_hard_case, write_hard_programme])
+def test_a_long_solve_shows_progress_and_ctrl_c_stops_it(compiled, write_case):
+    process, _ = on_a_terminal(["solve", *write_case(), "--time-limit", "600", "-o", "plan.json"], "Solving: gap")
     process.send_signal(signal.SIGINT)
     assert process.wait(60) == 130 and not os.path.lexists("plan.json")

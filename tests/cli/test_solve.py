@@ -99,6 +99,17 @@ def test_bad_usage(napx, flags, message):
     assert message in napx.error("solve", *CRANES, "--annotated-tree", "edges.csv", *flags.split())
 
 
+def test_a_budget_in_another_currency_is_refused(napx):
+    solve = "solve", "cranes.nwk", "cranes-redlist.csv", "--budget"
+    assert "the amount is in €, and the costs are in $" in napx.error(*solve, "€2M")
+    assert napx.json(*solve, "2M USD")["currency"] == "$"
+
+
+def test_the_first_screen_of_help_has_what_a_newcomer_needs(napx):
+    screen = "\n".join(napx("solve", "--help").stdout.splitlines()[:17])
+    assert all(part in screen for part in ("napx solve cranes.nwk", "--budget", "--output", "--report", "--help"))
+
+
 def test_a_link_to_an_input_is_not_written(napx):
     Path("link.csv").symlink_to("cranes.csv")
     assert "this is an input" in napx.error(*SOLVE, "--edges", "link.csv")

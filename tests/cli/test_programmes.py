@@ -1,0 +1,178 @@
+"""Shared actions, caps and floors, through the commands."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import CRANES, read_csv, write, write_hard_programme
+
+SAMPLE = ("cranes.nwk", "cranes-programme.csv", "--actions", "cranes-actions.csv", "--unlisted", "LC")
+SOLVE = ("solve", *SAMPLE, "--budget", "2M")
+ACTIONS = "action,cost,region,staff\nx,10,north,1\ny,5,south,2.5\nz,1,south,\n"
+TAXA = "taxon,a,b,c,actions,region\nA,0,0.5,,x,\nA,0,1,,x+y,\nB,0.5,1,2,x,north\nC,0,0.25,0,y,\nD,0.5,0.75,1,,south\n"
+
+
+def star(taxa=TAXA, actions=ACTIONS):
+    return "--star", write("t.csv", taxa), "--actions", write("a.csv", actions)
+
+
+def actions(result):
+    return {entry["action"]: entry["taxa"] for entry in result["actions"]}
+
+
+@pytest.mark.parametrize(
+    ("flags", "funded", "cost", "survivors"),
+    [
+        ("--budget 15 --lock-out B", {"x": ["A"], "y": ["A", "C"]}, 15, 2.25),
+        ("--budget 14.99", {"x": ["A", "B"]}, 13, 2.25),
+        ("--budget 100%", {"x": ["A", "B"], "y": ["A", "C"]}, 18, 3),
+        ("--budget 99 --cap staff=3.4", {"x": ["A", "B"]}, 13, 2.25),
+        ("--budget 99 --cap Region:North=11", {"x": ["A"], "y": ["A", "C"]}, 16, 2.5),
+        ("--budget 20 --cap region:*=30%", {"y": ["C"]}, 6, 1.5),
+        ("--budget 13 --floor region:south=6", {"y": ["C"]}, 6, 1.5),
+        ("--budget 13 --lock-in z", {"x": ["A", "B"], "z": []}, 13, 2),
+        ("--budget 99 --lock-out x", {"y": ["C"]}, 6, 1.5),
+        ("--budget 13 --lock-in C", {"y": ["C"]}, 6, 1.5),
+        ("--budget 17 --threshold 100%", {"x": ["A", "B"], "y": ["A"]}, 17, 2),
+        ("--target 2.5", {"x": ["A"], "y": ["A", "C"]}, 16, 2.5),
+        ("--budget 100% --method greedy", {"x": ["A", "B"], "y": ["A", "C"]}, 18, 3),
+    ],
+)
+def test_a_worked_programme(napx, flags, funded, cost, survivors):
+    result = napx.json("solve", *star(), *flags.split())
+    assert (actions(result), result["cost"], result["expected_pd"], result["expected_taxa"]) == (
+        funded,
+        cost,
+        survivors,
+        survivors,
+    )
+    assert "1 action is needed by no row: 'z'." in result["notices"]
+
+
+def test_caps_are_reported_and_need_no_actions(napx):
+    table = write("t.csv", "taxon,a,b,c,zone\nA,0,1,2,n\nB,0,0.9,2,n\nC,0,0.5,2,s\nD,0,0.1,1,\n")
+    result = napx.json("solve", "--star", table, "--budget", 4, "--cap", "zone:*=50%")
+    assert (result["method"], [entry["taxon"] for entry in result["selected"]]) == ("integer-program", ["A", "C"])
+    assert result["caps"] == [{"name": f"zone:{zone}", "kind": "cap", "limit": 2, "used": 2} for zone in "ns"]
+    assert "counts toward no cap" in result["notices"][-1]
+
+
+def test_without_the_flag_a_column_of_actions_is_ignored(napx):
+    result = napx.json("solve", "--star", write("t.csv", "taxon,a,b,c,actions\nA,0,1,1,nonsense\n"), "--budget", 1)
+    assert (result["method"], result["actions"], result["expected_pd"]) == ("napx", [], 1)
+
+
+@pytest.mark.parametrize(
+    ("taxa", "table", "flags", "message"),
+    [
+        (TAXA.replace("x+y", "x;w"), ACTIONS, "", "t.csv, line 3, column 'actions': 'w' is not an action of a.csv"),
+        (TAXA, ACTIONS + "X,3,,\n", "", "a.csv, line 5, column 'action': 'X' is also on line 2"),
+        (TAXA, ACTIONS + "w,TBD,,\n", "", "'w' has no cost"),
+        (TAXA, "what,price\nx,1\n", "", "the headers 'action' and 'cost'"),
+        (TAXA.replace("actions", "needs"), ACTIONS, "", "no actions column"),
+        (TAXA.replace("A,0,1", "A,0.1,1"), ACTIONS, "", "with another a"),
+        (TAXA.replace(",2,", ",€2,"), ACTIONS.replace("10", "$10"), "", "Use one currency"),
+        (TAXA, ACTIONS, "--cap year=1", "no column is called 'year' in t.csv or a.csv"),
+        (
+            TAXA,
+            ACTIONS,
+            "--cap region:east=1",
+            "nothing has 'east' in the column 'region'. Give one of 'north', 'south'",
+        ),
+        (TAXA, ACTIONS, "--cap region=1", "HEADER:VALUE=AMOUNT"),
+        (TAXA, ACTIONS, "--cap staff", "is incomplete"),
+        (TAXA, ACTIONS, "--floor region:south=7", "--floor region:south cannot be met"),
+        (
+            TAXA,
+            ACTIONS,
+            "--floor region:*=6 --cap staff=9",
+            "these: --budget, --floor region:north, --floor region:south.",
+        ),
+        (TAXA, ACTIONS, "--lock-in B --cap staff=0", "these: --cap staff, the locks."),
+        (TAXA, ACTIONS, "--lock-in x --lock-in y", "costs 15, more than the budget of 14"),
+        (TAXA, ACTIONS, "--lock-in B --lock-out x", "needs an action that is locked out"),
+        (TAXA, ACTIONS, "--lock-in w", "nor an action"),
+        (TAXA, ACTIONS, "--method napx", "cannot take shared actions"),
+        (TAXA, ACTIONS, "--method greedy --floor staff=1", "cannot take floors"),
+        (TAXA, ACTIONS, "--alternatives 1 --differ 0", "--differ"),
+        (TAXA, ACTIONS, "--threshold 60", "looks like a percentage"),
+    ],
+    ids=range(21),
+)
+def test_bad_programmes(napx, taxa, table, flags, message):
+    assert message in napx.error("solve", *star(taxa, table), "--budget", 14, "-o", "plan.csv", *flags.split())
+
+
+@pytest.mark.parametrize("file", ["plan.csv", "plan.json", "plan.xlsx", "actions.txt"])
+def test_a_plan_reads_back(napx, file):
+    plan = napx.json(*SOLVE[:-1], "3M")
+    if file == "actions.txt":
+        write(file, "\n".join([*actions(plan), *(entry["taxon"] for entry in plan["selected"] if entry["cost"])]))
+    else:
+        napx(*SOLVE[:-1], "3M", "-o", file)
+    result = napx.json("evaluate", *SAMPLE, "--plan", file)
+    assert [result[key] for key in ("selected", "actions", "cost", "status")] == [
+        plan[key] for key in ("selected", "actions", "cost", "status")
+    ]
+
+
+def test_evaluate_counts_an_idle_action_and_notes_a_broken_cap(napx):
+    result = napx.json("evaluate", *star(), "--plan", write("list.txt", "x\nz\n"), "--cap", "staff=0")
+    assert (actions(result), result["cost"], result["expected_pd"], result["best_pd"]) == (
+        {"x": ["A"], "z": []},
+        11,
+        1.5,
+        1.25,
+    )
+    assert result["status"] == "heuristic" and "does not keep --cap staff" in result["notices"][-1]
+
+
+def test_explain_alternatives_curve_rank_and_check(napx):
+    result = napx.json(*SOLVE, "--explain", "--alternatives", 2, "--differ", 2)
+    for entry in result["actions"]:
+        without = napx.json(*SOLVE, "--lock-out", entry["action"])["expected_pd"]
+        assert entry["replacement_cost"] == pytest.approx(result["expected_pd"] - without)
+    assert [len(actions(result).keys() - actions(other)) >= 2 for other in result["alternatives"]] == [True, True]
+    assert result["expected_pd"] > result["alternatives"][0]["expected_pd"] >= result["alternatives"][1]["expected_pd"]
+    curve = napx.json("curve", *star(), "--budget", 1, "--budget", 18, "--floor", "region:north=10")
+    assert [(actions(point), point["greedy_pd"]) for point in curve["points"]] == [
+        ({"x": ["A", "B"], "y": ["A", "C"]}, None)
+    ]
+    assert curve["notices"][-1].startswith("At a budget of 1: No plan meets")
+    alone = [
+        [row[key] for key in ("action", "full_cost", "taxa", "gain")] for row in napx.json("rank", *star())["actions"]
+    ]
+    assert alone == [["x", 12, 2, 1], ["y", 5, 1, pytest.approx(0.25)], ["z", 1, 0, 0]]
+    assert napx.json("check", *star())["table"]["actions"] == 3
+
+
+def test_opprs_tables_as_r_saves_them(napx):
+    table = write("a.csv", '"","name","cost"\n"1","f_act",2\n"2","g_act",3\n"3","base",0\n')
+    projects = (
+        '"","name","success","F","G","f_act","g_act","base"\n"1","f",0.5,0.8,NA,TRUE,FALSE,FALSE\n'
+        '"2","both",1,0.5,0.5,TRUE,TRUE,FALSE\n"3","nothing",1,0.25,NA,FALSE,FALSE,TRUE\n'
+    )
+    arguments = "solve", write("t.nwk", "(F:1,G:1);"), write("p.csv", projects), "--actions", table, "--budget"
+    assert [napx.json(*arguments, budget)["expected_pd"] for budget in (0, 2, 5)] == pytest.approx([0.25, 0.55, 1.125])
+    assert "as in oppr" in napx(*arguments, 2).stderr
+    write("p.csv", projects.replace("FALSE,FALSE,TRUE", "TRUE,FALSE,TRUE"))
+    assert "one project of cost 0" in napx.error(*arguments, 2)
+
+
+def test_a_time_limit_gives_a_plan_and_a_bound(napx):
+    result = napx.json("solve", *write_hard_programme(), "--time-limit", 1)
+    assert result["status"] == "time_limit" and 0 < result["expected_pd"] < result["upper_bound"]
+
+
+def test_the_integer_program_can_be_named_for_a_plain_problem(napx):
+    plain = napx.json("solve", *CRANES, "--budget", "2.5M")
+    for flags in (("--method", "integer-program"), ("--alternatives", 1)):
+        result = napx.json("solve", *CRANES, "--budget", "2.5M", *flags)
+        assert (result["method"], result["selected"]) == ("integer-program", plain["selected"])
+
+
+def test_csv_and_plot(napx):
+    napx(*SOLVE, "--explain", "-o", "plan.csv", "--plot", "plan.svg")
+    rows = read_csv("plan.csv")
+    assert list(rows[0])[5:] == ["replacement_cost", "assumed", "actions"] and rows[0]["actions"] == "lakes;flyway"
+    assert "listed taxa funded, by " in Path("plan.svg").read_text() and "Grus grus" not in Path("plan.svg").read_text()
