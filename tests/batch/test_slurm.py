@@ -44,6 +44,36 @@ def test_without_sbatch(napx, monkeypatch):
     assert "sbatch cannot be run" in napx(*SUBMIT, status=1).stderr
 
 
+@pytest.fixture
+def sbatch(monkeypatch):
+    """A mock that logs its arguments, and answers as on a federation of clusters."""
+    script = '#!/bin/sh\necho "$SBATCH_ARRAY_INX $*" >> calls\necho "sbatch: warning: low quota" >&2\necho "$ANSWER"\n'
+    Path(write("sbatch", script)).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{Path.cwd()}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("ANSWER", "41;west")
+    return lambda: Path("calls").read_text().splitlines()
+
+
+def test_the_merge_follows_its_array_to_the_same_cluster(napx, sbatch, monkeypatch):
+    monkeypatch.setenv("SBATCH_ARRAY_INX", "1-9")
+    done = napx(*SUBMIT, "--at-once", 2, "--sbatch=-Q", "--sbatch=--time", "--sbatch=5")
+    array, merge = sbatch()
+    assert "--time 5 --array=1-3%2 " in array and "--dependency=afterany:41 --clusters=west " in merge
+    assert "-Q" not in array and "--array" not in merge and "1-9" not in merge and "low quota" in done.stderr
+
+
+def test_no_job_number_is_not_called_a_refusal(napx, sbatch, monkeypatch):
+    monkeypatch.setenv("ANSWER", "")
+    monkeypatch.delenv("NAPX_DEBUG")
+    said = napx(*SUBMIT, status=1).stderr
+    assert "Look for it with squeue" in said and "Nothing was submitted" not in said
+
+
+@pytest.mark.parametrize("argument", ["--array=1-4%1", "--arr=1", "-a1-4", "--wrap=true", "--wait", "-vQ", "time=5"])
+def test_what_would_break_the_jobs_is_refused(napx, sbatch, argument):
+    assert f"--sbatch '{argument}'" in napx.error(*SUBMIT, f"--sbatch={argument}")
+
+
 def output(*command):
     return subprocess.run(command, capture_output=True, text=True).stdout.strip()
 
@@ -130,3 +160,21 @@ def test_an_array_with_a_failed_task_is_merged_after_a_second_submission(napx, s
 
     monkeypatch.delenv("NAPX_DEBUG")
     assert "sbatch refused" in napx(*SUBMIT, "--sbatch=--partition=none", status=1).stderr
+
+
+@pytest.mark.slurm
+def test_draws_on_one_tree_in_a_quiet_and_throttled_array(napx, slurm):
+    inputs = "cranes.nwk", "cranes-redlist.csv", "--budget", "2.5M", "--draws", 30, "--spread", "c=20%"
+    submit = "batch", *inputs, "--out", "out", "--submit", "slurm", "--shards", 3, "--at-once", 1
+    done = napx(*submit, "--sbatch=--test-only")
+    assert "nothing was submitted" in done.stdout and "to start at" in done.stderr and not output("squeue", "-h")
+    assert "--at-once" in napx.error(*submit, "--sbatch=--array=1-4%1")
+
+    # Two nodes for one task draw a warning from sbatch.
+    done = napx(*submit, "--sbatch=--quiet", "--sbatch=--hold", "--sbatch=--nodes=2", "--sbatch=--ntasks=1")
+    array, merge = (line.split()[1] for line in done.stdout.splitlines())
+    assert "ArrayTaskThrottle=1" in output("scontrol", "show", "job", array)
+    assert "ArrayJobId" not in output("scontrol", "show", "job", merge) and "sbatch: " in done.stderr
+    output("scontrol", "release", f"{array},{merge}")
+    wait_for(lambda: not output("squeue", "-h"))
+    assert budgets("out") == napx.json("batch", *inputs, "--out", "whole", "--jobs", 1)["budgets"]
