@@ -1,12 +1,17 @@
 import inspect
+import io
+import pickle
 from dataclasses import fields
 from decimal import Decimal
+from pathlib import Path
 
+import dendropy
+import pandas as pd
 import pytest
 
 import napx_cli
 from napx_cli.inputs.settings import InputSettings
-from tests.helpers import CRANES
+from tests.helpers import CRANES, write
 
 
 def test_the_public_names():
@@ -41,3 +46,85 @@ def test_bad_input_raises_the_one_error():
         napx_cli.score(napx_cli.load(*CRANES), ["Grus gruss"])
     with pytest.raises(napx_cli.InputError, match="--method"):
         napx_cli.solve(napx_cli.load(*CRANES), 1, method="magic")
+
+
+PROGRAMME = {"actions": "cranes-actions.csv", "unlisted": "LC", "caps": {"region:*": "1.5M"}}
+FLAGS = (
+    "cranes.nwk",
+    "cranes-programme.csv",
+    "--actions",
+    "cranes-actions.csv",
+    "--unlisted",
+    "LC",
+    "--cap",
+    "region:*=1.5M",
+)
+
+
+@pytest.mark.parametrize(
+    ("call", "command"),
+    [
+        (lambda problem: napx_cli.solve(problem, "3M", explain=True), "solve --budget 3M --explain"),
+        (lambda problem: napx_cli.solve(problem, target="40%"), "solve --target 40%"),
+        (lambda problem: napx_cli.evaluate(problem, ["lakes", "trade"]), "evaluate --plan list.txt"),
+        (lambda problem: napx_cli.curve(problem, ["3M"], steps=3), "curve --budget 3M --steps 3"),
+        (lambda problem: napx_cli.rank(problem, "gain"), "rank --by gain"),
+        (lambda problem: napx_cli.rank(problem, draws=5, seed=2), "rank --draws 5 --seed 2"),
+    ],
+)
+def test_objects_give_the_frames_that_the_commands_give_for_files(napx, call, command):
+    write("list.txt", "lakes\ntrade\n")
+    tree, taxa = dendropy.Tree.get(path="cranes.nwk", schema="newick", preserve_underscores=True), pd.read_csv(FLAGS[1])
+    frame = call(napx_cli.load(tree, taxa, **PROGRAMME | {"actions": pd.read_csv("cranes-actions.csv")})).to_frame()
+    if "actions" in frame:
+        frame["actions"] = frame["actions"].map(";".join)
+    ours = pd.read_csv(io.StringIO(frame.to_csv(index=False)))
+    theirs = pd.read_csv(io.StringIO(napx(*command.split(), *FLAGS, "--format", "csv").stdout))
+    pd.testing.assert_frame_equal(ours.astype(theirs.dtypes), theirs)
+
+
+def test_a_programmes_plan_has_the_commands_fields_and_scores_in_every_form(napx):
+    problem = napx_cli.load(*FLAGS[:2], **PROGRAMME)
+    plan, result = (
+        napx_cli.solve(problem, "3M", alternatives=1),
+        napx.json("solve", *FLAGS, "--budget", "3M", "--alternatives", 1, "-o", "p.xlsx"),
+    )
+    assert [cap._asdict() for cap in plan.caps] == result["caps"] and plan.to_frame("actions").to_dict(
+        "records"
+    ) == result["actions"]
+    assert (plan.listed, plan.expected_taxa, plan.alternatives[0].cost) == (
+        result["listed"],
+        result["expected_taxa"],
+        result["alternatives"][0]["cost"],
+    )
+    for form in (plan, plan.to_frame(), Path("p.xlsx")):
+        assert napx_cli.score(problem, form).expected_pd == plan.expected_pd
+    again = pickle.loads(pickle.dumps(plan))
+    assert [entry._asdict() for entry in again.selected] == result["selected"]
+
+
+def test_to_dendropy_carries_the_annotations():
+    plan = napx_cli.solve(napx_cli.load(*CRANES), "2.5M")
+    tree = plan.to_dendropy()
+    nodes = list(tree.postorder_node_iter())[:-1]
+    assert [(node.edge_length, node.annotations.get_value("survival")) for node in nodes] == [
+        (e.length, e.survival) for e in plan.edges()
+    ]
+    assert [tip.taxon.label for tip in tree.leaf_node_iter() if tip.annotations.get_value("funded")] == [
+        entry.taxon for entry in plan.selected
+    ]
+    assert napx_cli.load(tree, CRANES[1]).total_pd == plan.total_pd
+
+
+def test_a_frames_index_lists_of_trees_and_faults():
+    frame, trees = (
+        pd.read_csv("cranes.csv", index_col=0),
+        dendropy.TreeList.get(path="cranes-20-trees.nwk", schema="newick"),
+    )
+    assert napx_cli.rank(napx_cli.load(trees, frame), all_trees=True).solves == 20
+    assert set(napx_cli.load(trees, frame).matches()["how"]) == {"spelling"}
+    frame.loc["Grus_grus", "b"] = 0.1
+    with pytest.raises(napx_cli.InputError, match=r"the DataFrame of taxa, row 8, column 'b': '0.1' is below a"):
+        napx_cli.load(frame, star=True)
+    with pytest.raises(napx_cli.InputError, match="only to rank"):
+        napx_cli.solve(napx_cli.load("cranes.nwk"), 1)

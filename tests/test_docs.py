@@ -31,7 +31,9 @@ def test_the_examples_run(name):
             continue
         if kind == "r":
             require_r()
-        command = {"sh": ["sh", "-ec", text], "r": ["Rscript", write("recipe.R", text)]}.get(kind, [sys.executable, "-c", text])
+        command = {"sh": ["sh", "-ec", text], "r": ["Rscript", write("recipe.R", text)]}.get(
+            kind, [sys.executable, "-c", text]
+        )
         done = subprocess.run(command, env=environment, capture_output=True, text=True)
         assert done.returncode == 0 and (done.stdout or "Wrote" in done.stderr), done.stderr
         printed = done.stdout

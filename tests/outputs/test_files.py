@@ -1,14 +1,17 @@
 """The annotated tree and the plots."""
 
+import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
 import dendropy
+import openpyxl
 import pytest
 from Bio import Phylo
 
 import napx_cli
-from tests.helpers import AWKWARD_NAMES, CRANES, write, write_awkward_case, write_hard_case
+from napx_cli.spreadsheet import unescaped
+from tests.helpers import AWKWARD_NAMES, CRANES, require_r, write, write_awkward_case, write_hard_case
 
 
 @pytest.mark.parametrize("awkward", [False, True])
@@ -66,3 +69,55 @@ def test_every_size_of_tree_is_drawn(napx, tips, budget):
 def test_the_curve_plot_has_three_curves(napx):
     napx("curve", *CRANES, "--steps", 4, "--plot", "c.svg")
     assert all(label in svg_text("c.svg") for label in ("Best plan", "Greedy", "EDGE2"))
+
+
+def test_a_workbook_has_numbers_and_names_as_they_are(napx):
+    case = write_awkward_case()
+    result = napx.json("solve", *case, "--budget", "100%", "-o", "plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    assert book.sheetnames == ["summary", "taxa", "actions", "edges", "notes"]
+    assert {sheet.freeze_panes for sheet in book} == {"A2"} and dict(book["summary"].values)["cost"] == result["cost"]
+    rows = list(book["taxa"].iter_rows(min_row=2))
+    assert [(unescaped(row[0].value), row[0].data_type, row[3].value) for row in rows] == [
+        (name, "s", 0.2) for name in AWKWARD_NAMES
+    ]
+    assert napx.json("evaluate", *case, "--plan", "plan.xlsx")["selected"] == result["selected"]
+
+
+@pytest.mark.parametrize("command", ["check", "rank", "curve --steps 2", "batch --budget 1M --out out --jobs 1"])
+def test_every_command_writes_a_workbook(napx, command):
+    napx(*command.split(), *CRANES, "-o", "result.xlsx")
+    assert "Made by napx" in list(openpyxl.load_workbook("result.xlsx")["notes"].values)[-1][0]
+
+
+def test_ape_reads_the_annotated_tree_whatever_its_inner_labels(napx):
+    tree = write("t.nwk", "((A:1,'B b':2)'100.0:g__Grus':3,(C:4,'D[1]':5)'x,y (z=1);[it''s':6)root;")
+    table = write("t.csv", "taxon,a,b,c\nA,0,1,1\nB b,0,1,1\nC,0,1,1\nD[1],0,1,1\n")
+    said = napx("solve", tree, table, "--budget", 1, "--annotated-tree", "t.nex").stderr
+    assert "2 inner labels" in said and "would cut or change 1 tip name of the annotated tree: 'D[1]'" in said
+    require_r()
+    script = 't <- ape::read.nexus("t.nex"); cat(t$tip.label[1:3], t$edge.length, t$node.label[2], sep="|")'
+    assert subprocess.check_output(["Rscript", "-e", script], text=True) == "A|B b|C|3|1|2|6|4|5|'100.0_g__Grus'"
+
+
+def test_a_short_list_shows_only_its_own_taxa(napx):
+    table = write("t.csv", "species,category,cost\nGrus grus,EX,1\nGrus monacha,LC,1\nGrus americana,DD,1\n")
+    flags = "cranes.nwk", table, "--unlisted", "CR"
+    for command in (["solve", "--budget", 1, "--plot", "t.svg"], ["rank"]):
+        text = napx(*command, *flags).stdout
+        assert "Grus_monacha" in text and "unassessed" in text and "Antigone_vipio" not in text
+    assert all(
+        part in svg_text("t.svg") for part in ("1 of 3 listed taxa", "Grus americana *")
+    ) and "Balearica" not in svg_text("t.svg")
+    write("t.csv", Path("t.csv").read_text().replace("cost", "x"))
+    rows = napx.json("rank", *flags)["taxa"]
+    assert (len(rows), sum(row["listed"] for row in rows), rows[-1]["taxon"], rows[0]["cost"]) == (
+        15,
+        3,
+        "Grus_grus",
+        None,
+    )
+    alone = napx.json("rank", "cranes.nwk")["taxa"]
+    assert (
+        sorted((row["ed"] for row in rows), reverse=True) == [row["ed"] for row in alone] and alone[0]["edge2"] is None
+    )

@@ -86,3 +86,30 @@ def test_the_reports_of_evaluate_and_batch(report):
         "batch", "cranes-20-trees.nwk", "cranes.csv", "--budget", 0, "--budget", "2.5M", "--out", "out", "--jobs", 1
     )
     assert page.inner_text("h1") == "One plan for 20 trees" and "Balearica regulorum" in column(page)
+
+
+def test_what_to_fund_follows_the_finding_with_units_and_round_budgets(report):
+    page = report("solve", "cranes.nwk", "cranes-redlist.csv", "--budget", "$2.3M", "--length-unit", "Myr")
+    assert page.locator("h2").all_text_contents()[:2] == ["Finding", "Taxa to fund"]
+    assert all(part in page.inner_text("section") for part in ("Spending $2,", " Myr "))
+    assert "Leucogeranus leucogeranus" in page.locator("section:nth-of-type(2) i").all_text_contents()
+    budgets = page.locator("section:has(h2:text('Other budgets')) td:first-child").all_text_contents()
+    assert [each for each in budgets if not each.endswith(("500,000", "000,000"))] == ["2,300,000"]
+
+
+def test_the_reports_of_a_programme_lead_with_its_actions(report):
+    flags = (
+        "cranes.nwk",
+        "cranes-programme.csv",
+        "--actions",
+        "cranes-actions.csv",
+        "--unlisted",
+        "LC",
+        "--budget",
+        "2M",
+    )
+    for command in (("solve", "--alternatives", 1), ("batch", "--draws", 20, "--out", "out", "--jobs", 1)):
+        page = report(*command, *flags)
+        first = page.inner_text("section:nth-of-type(2)")
+        assert all(part in first for part in ("Actions to fund", "Manage water levels", "Leucogeranus leucogeranus"))
+    assert all(part in page.inner_text("body") for part in ("in nearly every draw", "costs more than the budget in"))
