@@ -7,19 +7,28 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import commands, growth, peers
+from benchmarks import batches, commands, growth, peers, programmes, reading
 from benchmarks.problems import real_data
 from napx_cli import jit
 
 BENCHMARKS = {
     "commands": commands.solve_and_analyses,
+    "large": reading.large_inputs,
+    "first-run": reading.first_run,
+    "matching": reading.matching,
+    "programmes": programmes.versus_tangents,
+    "real-costs": programmes.on_real_costs,
     "highs": peers.versus_highs,
     "iqtree": peers.versus_iqtree,
     "rankings": peers.versus_rankings,
     "tips": growth.in_tips,
     "money": growth.in_money_and_precision,
     "hard": growth.hard_case,
-    "batch": commands.batches,
+    "batch": batches.trees,
+    "release": batches.versus_release,
+    "merge": batches.merge_memory,
+    "draws": batches.draws,
+    "one-plan": batches.one_plan,
 }
 
 

@@ -15,9 +15,9 @@ from napx_cli.model.problem import Problem
 _LAUNCHER = """
 import json, resource, subprocess, sys, time
 began = time.perf_counter()
-done = subprocess.run(sys.argv[1:], capture_output=True, text=True)
+done = subprocess.run(sys.argv[2:], capture_output=True, text=True)
 seconds, peak = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-sys.exit(done.stderr) if done.returncode else print(json.dumps([seconds, peak * 1024 / 1e6, done.stdout]))
+sys.exit(done.stderr) if done.returncode != int(sys.argv[1]) else print(json.dumps([seconds, peak * 1024 / 1e6, done.stdout]))
 """
 
 
@@ -28,8 +28,8 @@ class Run(NamedTuple):
     output: str
 
 
-def run(*command: object) -> Run:
-    return Run(*json.loads(subprocess.check_output([sys.executable, "-c", _LAUNCHER, *map(str, command)])))
+def run(*command: object, status: int = 0) -> Run:
+    return Run(*json.loads(subprocess.check_output([sys.executable, "-c", _LAUNCHER, *map(str, (status, *command))])))
 
 
 def napx(*arguments: object) -> list[object]:

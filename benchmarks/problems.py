@@ -5,6 +5,7 @@ import os
 import random
 import shlex
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,21 +22,26 @@ class Case(NamedTuple):
     budget: str
 
 
+@cache
 def real_data() -> Path | None:
     folder = os.environ.get("NAPX_TEST_DATA")
     return Path(folder).resolve() if folder else None
 
 
+def expected_rows(group: str, kind: str) -> list[dict[str, str]]:
+    if (folder := real_data()) is None:
+        return []
+    with (folder / group / "expected.tsv").open() as stream:
+        return [row for row in csv.DictReader(stream, delimiter="\t") if row["kind"] == kind]
+
+
 def real_cases() -> dict[str, Case]:
     """The published trees with Red List survival and simulated costs, by names such as birds-10."""
-    folder, cases = real_data(), {}
-    if folder is None:
-        return {}
-    with (folder / "cases" / "expected.tsv").open() as stream:
-        for row in csv.DictReader(stream, delimiter="\t"):
-            if row["kind"] == "real" and row["case"].count("-") == 1:
-                tree, taxa, _, budget = shlex.split(row["arguments"])
-                cases[row["case"]] = Case(str(folder / tree), str(folder / taxa), budget)
+    folder, cases = real_data() or Path(), {}
+    for row in expected_rows("cases", "real"):
+        if row["case"].count("-") == 1:
+            tree, taxa, _, budget = shlex.split(row["arguments"])
+            cases[row["case"]] = Case(str(folder / tree), str(folder / taxa), budget)
     return cases
 
 
