@@ -17,7 +17,8 @@ import json, resource, subprocess, sys, time
 began = time.perf_counter()
 done = subprocess.run(sys.argv[2:], capture_output=True, text=True)
 seconds, peak = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-sys.exit(done.stderr) if done.returncode != int(sys.argv[1]) else print(json.dumps([seconds, peak * 1024 / 1e6, done.stdout]))
+assert done.returncode == int(sys.argv[1]), done.stderr
+print(json.dumps([seconds, peak * 1024 / 1e6, done.stdout]))
 """
 
 

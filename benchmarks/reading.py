@@ -38,7 +38,7 @@ def _show(title: str, runs: dict[str, Run]) -> None:
 def large_inputs(folder: Path) -> None:
     case = written(generated(1_000_000), folder)
     solve = napx("solve", case.tree, case.taxa, "--budget", case.budget)
-    commands = {
+    commands: dict[str, list[object]] = {
         "a million tips: minimal reader": [sys.executable, "-c", MINIMAL, case.tree, case.taxa],
         "a million tips: solve": solve,
         "a million tips: solve, every edge as JSON": [*solve, "--output", folder / "plan.json"],

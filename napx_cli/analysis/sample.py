@@ -104,7 +104,7 @@ class BudgetSummary:
 
     @cached_property
     def selected(self) -> list[Funded]:
-        return funded(self.names, self.taxa, self.plan.choice)
+        return list(funded(self.names, self.taxa, self.plan.choice))
 
     @cached_property
     def actions(self) -> list[FundedAction]:

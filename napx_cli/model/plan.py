@@ -70,17 +70,17 @@ class Edge(NamedTuple):
     survival: float
 
 
-def funded(names: list[str], taxa: Taxa, choice: Ints) -> list[Funded]:
-    entries = []
-    for taxon in np.flatnonzero(choice != UNFUNDED).tolist():
-        option = int(choice[taxon])
-        chances = float(taxa.a[taxon]), float(taxa.b[option])
-        entries.append(Funded(names[taxon], taxa.option_names[option], taxa.money(taxa.units[option]), *chances))
-        if assumption := taxa.assumption(taxon):
-            entries[-1].assumption = assumption
-        if needs := taxa.actions.needs(option):
-            entries[-1].actions = [taxa.actions.names[action] for action in needs]
-    return entries
+def funded(names: list[str], taxa: Taxa, choice: Ints) -> Iterator[Funded]:
+    chosen = np.flatnonzero(choice != UNFUNDED)
+    options = choice[chosen]
+    columns = chosen, options, taxa.units[options], taxa.a[chosen], taxa.b[options], taxa.basis[chosen]
+    for taxon, option, units, a, b, basis in zip(*(column.tolist() for column in columns), strict=True):
+        entry = Funded(names[taxon], taxa.option_names[option], taxa.money(units), a, b)
+        if basis:
+            entry.assumption = taxa.assumption(taxon)
+        if taxa.actions.names:
+            entry.actions = [taxa.actions.names[action] for action in taxa.actions.needs(option)]
+        yield entry
 
 
 def funded_actions(taxa: Taxa, selected: Sequence[Funded], paid: Flags) -> list[FundedAction]:
@@ -90,7 +90,7 @@ def funded_actions(taxa: Taxa, selected: Sequence[Funded], paid: Flags) -> list[
         actions.names[j]: FundedAction(actions.names[j], taxa.money(actions.units[j]), [], actions.descriptions[j])
         for j in numbers
     }
-    for entry in selected if entries else ():
+    for entry in selected:
         for action in entry.actions:
             entries[action].taxa.append(entry.taxon)
     return list(entries.values())
@@ -165,6 +165,10 @@ class Plan:
         return self.expected_pd - self.baseline_pd
 
     @property
+    def funded_count(self) -> int:
+        return int((self.choice != UNFUNDED).sum())
+
+    @property
     def listed(self) -> int:
         return int(self.problem.taxa.listed.sum())
 
@@ -192,14 +196,14 @@ class Plan:
     @cached_property
     def selected(self) -> list[Funded]:
         """The funded taxa, in the tree's order."""
-        entries = funded(self.problem.names, self.problem.taxa, self.choice)
+        entries = list(funded(self.problem.names, self.problem.taxa, self.choice))
         for entry, cost in zip(entries, self.replacement_costs or (), strict=False):
             entry.replacement_cost = cost
         return entries
 
     @cached_property
     def actions(self) -> list[FundedAction]:
-        entries = funded_actions(self.problem.taxa, self.selected, self.paid)
+        entries = funded_actions(self.problem.taxa, self.selected, self.paid) if self.problem.taxa.actions else []
         if self.replacement_costs is None:
             return entries
         costs = self.replacement_costs[len(self.selected) :]

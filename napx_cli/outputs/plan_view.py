@@ -1,12 +1,12 @@
 """The results of `solve` and `evaluate`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from napx_cli.errors import counted, listed
-from napx_cli.model.plan import Edge, Funded, FundedAction, LimitUse, Plan
+from napx_cli.model.plan import Edge, Funded, FundedAction, LimitUse, Plan, funded
 from napx_cli.model.taxa import Taxa
 from napx_cli.outputs import records
 from napx_cli.outputs.terminal import drawn_tree, edge_lengths
@@ -83,10 +83,10 @@ def _alternative(plan: Plan) -> dict[str, Any]:
     return own | {"selected": records.selected_rows(plan.selected), "actions": records.action_rows(plan.actions)}
 
 
-def funded_facts(taxa: Taxa, selected: Sequence[Funded], actions: Sequence[FundedAction]) -> list[tuple[str, str]]:
+def funded_facts(taxa: Taxa, selected: int, actions: Sequence[FundedAction]) -> list[tuple[str, str]]:
     """What is funded, and how much of the table it was chosen from."""
     count, whole = int(taxa.listed.sum()), len(taxa.a)
-    funded = f"{len(selected):,} of {count:,} " + ("taxa" if count == whole else f"listed taxa, on a tree of {whole:,}")
+    funded = f"{selected:,} of {count:,} " + ("taxa" if count == whole else f"listed taxa, on a tree of {whole:,}")
     pairs = [("Funded", f"{len(actions):,} of {len(taxa.actions):,} actions, for {funded}" if taxa.actions else funded)]
     if taxa.matched:
         pairs.insert(0, ("Matched", f"{taxa.matched[0]:,} of {counted(taxa.matched[1], 'row')}"))
@@ -96,7 +96,7 @@ def funded_facts(taxa: Taxa, selected: Sequence[Funded], actions: Sequence[Funde
 def plan_facts(plan: Plan) -> Facts:
     pd, sign = lengths(plan), plan.problem.taxa.currency
     pairs = [
-        *funded_facts(plan.problem.taxa, plan.selected, plan.actions),
+        *funded_facts(plan.problem.taxa, plan.funded_count, plan.actions),
         ("Cost", money(plan.cost, sign) + f" of {money(plan.budget, sign)}" * (not plan.best and plan.target is None)),
         ("Total PD", pd.measured(plan.total_pd)),
         ("Baseline PD", f"{pd(plan.baseline_pd)} with nothing funded"),
@@ -115,33 +115,21 @@ def plan_facts(plan: Plan) -> Facts:
     return Facts("Your list" if plan.best else "Plan", pairs)
 
 
-def _by_replacement_cost(entries: Sequence[Any]) -> list[Any]:
+def by_replacement_cost(entries: Sequence[Any]) -> list[Any]:
     return sorted(
         entries, key=lambda entry: -np.inf if entry.replacement_cost is None else entry.replacement_cost, reverse=True
     )
 
 
-def funded_listing(title: str, selected: Sequence[Funded], name_of: Namer = str) -> Listing:
-    columns = [name_column("taxon"), name_column("option"), name_column("actions"), *map(Column, ("cost", "a", "b"))]
-    columns += [Column("replacement cost"), name_column("risk assumed")]
-    rows = [
-        [
-            *(
-                name_of(entry.taxon),
-                entry.option or "",
-                "; ".join(entry.actions) * (entry.option != "; ".join(entry.actions)),
-            ),
-            *(
-                money(entry.cost),
-                f"{entry.a:.4f}",
-                f"{entry.b:.4f}",
-                figure(entry.replacement_cost, 3),
-                entry.assumption,
-            ),
-        ]
-        for entry in _by_replacement_cost(selected)
-    ]
-    return Listing.of(title, columns, rows)
+def funded_listing(title: str, entries: Iterable[Funded], count: int, name_of: Namer = str) -> Listing:
+    columns = [*map(name_column, ("taxon", "option", "actions")), *map(Column, ("cost", "a", "b", "replacement cost"))]
+
+    def cells(entry: Funded) -> list[str]:
+        actions, chances = "; ".join(entry.actions), (f"{entry.a:.4f}", f"{entry.b:.4f}")
+        names = name_of(entry.taxon), entry.option or "", actions * (actions != entry.option)
+        return [*names, money(entry.cost), *chances, figure(entry.replacement_cost, 3), entry.assumption]
+
+    return Listing(title, [*columns, name_column("risk assumed")], map(cells, entries), count)
 
 
 def action_listing(title: str, actions: Sequence[FundedAction], most_names: int = 3, name_of: Namer = str) -> Listing:
@@ -151,7 +139,7 @@ def action_listing(title: str, actions: Sequence[FundedAction], most_names: int 
         name_column("helps"),
     ]
     rows, first_for = [], dict[tuple[str, ...], str]()
-    for entry in _by_replacement_cost(actions):
+    for entry in by_replacement_cost(actions):
         first = first_for.setdefault(tuple(entry.taxa), entry.action)
         helps = (
             f"the same as {first}"
@@ -208,7 +196,13 @@ def _blocks(plan: Plan, on_terminal: bool) -> Iterator[Block]:
     yield plan_facts(plan)
     if plan.problem.taxa.actions:
         yield action_listing("Funded actions", plan.actions)
-    yield funded_listing("Funded taxa", plan.selected)
+    # Of a long list, only the rows that are shown get built.
+    entries = (
+        by_replacement_cost(plan.selected)
+        if plan.replacement_costs
+        else funded(plan.problem.names, plan.problem.taxa, plan.choice)
+    )
+    yield funded_listing("Funded taxa", entries, plan.funded_count)
     if plan.caps:
         yield limit_listing(plan.caps)
     if plan.alternatives:
@@ -216,7 +210,7 @@ def _blocks(plan: Plan, on_terminal: bool) -> Iterator[Block]:
     if plan.best and plan.problem.taxa.actions:
         yield action_listing("The best actions for the same money", plan.best.actions)
     if plan.best:
-        yield funded_listing("The best plan for the same money", plan.best.selected)
+        yield funded_listing("The best plan for the same money", plan.best.selected, plan.best.funded_count)
     yield (drawn_tree(plan) if on_terminal else None) or _edge_listing(plan)
 
 

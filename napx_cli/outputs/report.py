@@ -110,7 +110,9 @@ def _what_to_fund(plan: Plan | BudgetSummary, taxa: Taxa) -> list[Section]:
         Section(
             "Taxa that benefit" if taxa.actions else "Taxa to fund",
             text,
-            table=plan_view.funded_listing("", plan.selected, marked),
+            table=plan_view.funded_listing(
+                "", plan_view.by_replacement_cost(plan.selected), len(plan.selected), marked
+            ),
             is_folded=is_folded,
         )
     ]

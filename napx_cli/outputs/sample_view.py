@@ -116,7 +116,7 @@ def budget_facts(summary: SampleSummary, each: BudgetSummary) -> Facts:
     spread, sign = each.spread, each.taxa.currency
     pd = Lengths(each.gain, each.expected_pd, unit=summary.length_unit)
     pairs = [
-        *funded_facts(each.taxa, each.selected, each.actions),
+        *funded_facts(each.taxa, len(each.selected), each.actions),
         ("Cost", f"{money(each.cost, sign)} of {money(each.budget, sign)}"),
         ("Mean baseline PD", f"{pd.measured(each.baseline_pd)} with nothing funded"),
         ("Mean expected PD", f"{pd(each.expected_pd)}, a gain of {pd.measured(each.gain)}"),
