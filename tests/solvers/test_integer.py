@@ -19,11 +19,24 @@ from napx_cli.analysis.target import cheapest_plan
 from napx_cli.errors import InfeasibleError
 from napx_cli.model.amount import Amount
 from napx_cli.model.problem import Problem
+from napx_cli.model.taxa import Option, Taxa
 from napx_cli.solvers import dispatch
 from napx_cli.solvers.clades import Clades
-from napx_cli.solvers.integer import program
+from napx_cli.solvers.integer import highs, program
 from napx_cli.solvers.settings import SolverSettings
-from tests.helpers import CRANES, all_programmes, plain_pd, random_problem, random_programme, random_tree, rounding
+from tests.helpers import (
+    CRANES,
+    all_programmes,
+    make_tree,
+    nested,
+    optimum,
+    plain_pd,
+    random_problem,
+    random_programme,
+    random_tree,
+    rounding,
+    write,
+)
 
 DEFAULT = SolverSettings()
 MORE = int(os.environ.get("NAPX_TEST_SEEDS", "1"))
@@ -152,3 +165,37 @@ def test_a_run_of_highs_that_ignores_its_time_limit_is_left_behind(monkeypatch):
     assert plan.status == "time_limit" and progress.has_abandoned_work()
     assert problem.baseline_pd < plan.expected_pd < plan.upper_bound
     release.set()
+
+
+@pytest.mark.parametrize("seed", [109, 151, 539, 723, 735, 956, 1566, 1947, *range(40 * MORE)])
+def test_costs_that_tie_to_within_the_tolerances_of_highs(seed):
+    """The first seeds got false proofs from rows that were only scaled, to 1 or to 2^20."""
+    rng = random.Random(seed)
+    count, size = rng.randint(4, 8), 10 ** rng.randint(5, 14)
+    options = [
+        Option(i, Decimal(rng.randint(1, 8) * size + rng.choice([0, 0, 0, 1, 5, 10, 50])), rng.choice([1, 0.5, 0.9]))
+        for i in range(count)
+    ]
+    tree = make_tree(nested(rng, list(range(count)), rng.choice(["star", "random"])), lambda: rng.randint(1, 20))
+    problem, budget = (
+        Problem(tree, Taxa.build(np.zeros(count), options)),
+        Decimal(rng.randint(8, 3 * count + 2) * size + rng.choice([0, 0, 1])),
+    )
+    plan = dispatch.solve(problem, budget, SolverSettings("integer-program"))
+    assert plan.status == "proved" and plan.expected_pd == pytest.approx(optimum(problem, budget))
+
+
+def test_a_floor_that_takes_many_tiny_costs(napx):
+    table = write("t.csv", "taxon,a,b,c,zone\nbig,0,1,2e9,n\n" + "".join(f"t{i},0,1,1,n\n" for i in range(300)))
+    assert (
+        napx.json("solve", "--star", table, "--budget", 2000000400, "--floor", "zone:n=2000000300")["expected_pd"]
+        == 301
+    )
+
+
+def test_a_bound_from_highs_that_a_plan_beats_is_not_believed(monkeypatch):
+    solve = highs.Model.solve
+    monkeypatch.setattr(highs.Model, "solve", lambda *args: solve(*args[:-1], lambda _: None)._replace(bound=-1e9))
+    problem = napx_cli.load(*CRANES)
+    plan = napx_cli.solve(problem, "2.5M", method="integer-program")
+    assert plan.status == "heuristic" and plan.upper_bound > napx_cli.solve(problem, "2.5M").expected_pd

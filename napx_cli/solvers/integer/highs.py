@@ -86,9 +86,7 @@ class Model:
 
         The bound is worked out here from the duals, so it holds whatever HiGHS's tolerances.
         """
-        if not self._run():
-            raise LimitReached("time_limit")
-        if self._is_infeasible():
+        if not self._is_feasible():
             return Answer(None, -np.inf), self.worth
         solution, rows = self.highs.getSolution(), Rows.stacked(self.parts)
         prices = np.nan_to_num(-np.array(solution.row_dual)).clip(0)
@@ -116,17 +114,22 @@ class Model:
         highs.clearCallbacks()
         highs.cbMipImprovingSolution.subscribe(improved)
         highs.cbMipInterrupt.subscribe(polled)
-        if not self._run():
-            raise LimitReached("time_limit")
-        if self._is_infeasible():
+        if not self._is_feasible():
             return Answer(None, -np.inf)
         info, is_solved = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         bound = -(info.mip_dual_bound if whole.any() else info.objective_function_value) if is_solved else np.inf
         return Answer(np.array(highs.getSolution().col_value) if is_solved else None, bound)
 
-    def _is_infeasible(self) -> bool:
+    def _is_feasible(self) -> bool:
+        """Runs HiGHS. Its presolve's word alone is not taken for it that there is no solution."""
         kinds = highspy.HighsModelStatus
-        return self.highs.getModelStatus() in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible)
+        for presolve in ("choose", "off"):
+            self._set({"presolve": presolve})
+            if not self._run():
+                raise LimitReached("time_limit")
+            if self.highs.getModelStatus() not in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible):
+                return True
+        return False
 
     def _run(self) -> bool:
         """Returns whether it ended in time."""

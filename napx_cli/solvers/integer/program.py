@@ -19,6 +19,8 @@ from napx_cli.solvers.job import Clock
 
 SIZE = 1e4
 """The objective is scaled so that the gain is about this."""
+STEPS, STEP = 2**30, 2.0**-10
+"""The right side of the budget or a limit, as a count of steps and the size of one."""
 MOST_CLADES = 30_000
 MOST_PIVOTS = 8
 LEAST_LOG = -30.0
@@ -114,15 +116,18 @@ class Program:
         return rows
 
     def _bound(self, bound: Bound) -> Rows:
-        """Scaled to a right side of 1, and never tightened by a margin: an exact fit must stay in."""
+        """In whole steps of the room that is left, rounded toward allowing more: an exact fit must stay in.
+
+        Sums that miss the right side by about HiGHS's tolerance can make it prove a wrong optimum. On this grid they
+        miss by nothing, or by ten thousand times that.
+        """
         room, columns = bound.amount - bound.used(self.paid), self.column_of[bound.items]
         units, columns = bound.units[columns >= 0], columns[columns >= 0]
         if (room <= 0) if bound.is_floor else (units.sum() <= room):
             return _single(columns[:0], np.zeros(0), 0.0)
-        shares = units.astype(np.float64) / float(max(room, 1))
-        if bound.is_floor:
-            return _single(columns, -np.minimum(shares, 1.0), -1.0)
-        return _single(columns, shares, float(room > 0))
+        sign, most = (-1, STEPS) if bound.is_floor else (1, 2 * STEPS)
+        steps = (sign * STEPS * units.astype(object) // max(room, 1)).clip(-most, most)
+        return _single(columns, steps.astype(np.float64) * STEP, sign * STEPS * STEP * (room > 0))
 
     def _terms(self, clades: Ints, factor: Floats) -> tuple[Ints, Ints, Floats]:
         """The cells of factor · u, a row for each clade."""

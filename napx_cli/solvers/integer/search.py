@@ -34,6 +34,7 @@ class Search:
         self.choices, self.epsilon, self.clock = choices, max(epsilon, FINEST), clock
         self.choice: Ints | None = None
         self.gain, self.bound = -math.inf, math.inf
+        self.sure_bound, self.is_misled = math.inf, False
         self.nobody = np.full(len(choices.taxa.a), UNFUNDED)
         self.noise = 1e-14 * float(choices.clades.weight.sum())
 
@@ -72,8 +73,13 @@ class Search:
             self.choice, self.gain = choice, gain
             self._lower_bound(self.bound)
 
-    def _lower_bound(self, bound: float) -> None:
-        self.bound = min(self.bound, max(bound, self.gain))
+    def _lower_bound(self, bound: float, is_sure: bool = False) -> None:
+        """A bound `is_sure` if it was worked out here. Should a plan ever beat one of HiGHS's, none of those counts."""
+        if is_sure:
+            self.sure_bound = min(self.sure_bound, bound)
+        bound = min(self.bound, bound)
+        self.is_misled |= bound < self.gain - 1e-7 * abs(self.gain) - self.noise
+        self.bound = max(self.sure_bound if self.is_misled else bound, self.gain)
         if 0 < self.gain <= self.bound < math.inf:
             self.clock.gap = 1 - self.gain / self.bound
 
@@ -84,7 +90,7 @@ class Search:
             self._lower_bound(-math.inf)
             return
         self._offer(everything := choices.taxa.highest(domain.may))
-        self._lower_bound(choices.gain(everything))
+        self._lower_bound(choices.gain(everything), is_sure=True)
         while not self.is_proved:
             before = self.bound
             self._widen(domain)
@@ -94,10 +100,10 @@ class Search:
     def _widen(self, domain: Domain) -> None:
         root = self._program(domain)
         top, values, reduced = self._relax(root)
-        self._lower_bound(top)
-        if self.is_proved:
+        self._lower_bound(top, is_sure=values is not None)
+        if self.is_proved or values is None:
             return
-        if values is not None and not self.choices.has_floors:
+        if not self.choices.has_floors:
             self._offer(self._rounded(root, values))
         window = FIRST_WINDOW * (top - max(self.gain, 0.0))
         while not self.is_proved:
