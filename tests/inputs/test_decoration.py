@@ -71,5 +71,7 @@ def test_doubtful_names_are_never_taken_for_a_species(text):
 def test_a_bare_word_is_an_author_only_in_a_list_that_gives_authors():
     whole = [Name("acacia ammophila")]
     assert parse_names(["Acacia ammophila Pedley", "Rosa canina L."], 100)[0] == whole
+    assert parse_names(["Acacia ammophila Pedley", "Lamna nasus (Bonnaterre, 1788)"], 100)[0] != whole
+    assert parse_names(["Acacia ammophila [Queensland]", "Rosa canina L."], 100)[0] != whole
     assert parse_names(["Acacia ammophila Pedley"] * 3, 3)[0] == whole
     assert parse_names(["Acacia ammophila Pedley"] * 3, 100)[0] != whole

@@ -235,6 +235,11 @@ def test_status_codes_from_a_file_and_regional_extinction(napx):
         (CLEAN.replace("CR", "E").replace("VU", "T"), "", "'E' (2), 'T' (1)"),
         (CLEAN.replace("CR", "E").replace("VU", "odd"), "", "add: --status E=EN --status '*=DD'\n"),
         (CLEAN.replace("CR", "G1G2"), "", "NatureServe"),
+        (
+            CLEAN.replace("CR", "CE").replace("VU", "Vulnerabel").replace("LC", "V"),
+            "",
+            "--status CE=CR --status V=VU\n",
+        ),
         (CLEAN, "--status E=bad", "--status e: 'bad' is unknown"),
         (
             with_column("season", *"aaaab", table=CLEAN + "Bus cana,LC,1\n"),
@@ -250,7 +255,7 @@ def test_status_codes_from_a_file_and_regional_extinction(napx):
         (CLEAN.removeprefix(HEAD), "", "Add: --no-header"),
         (CLEAN, "--synonyms t.csv", "synonyms need two columns"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_an_error_ends_with_what_to_add(napx, table, flags, message):
     assert message in napx.error("solve", *case(table), "--budget", 1, "--matches", "m.csv", *flags.split())
@@ -273,3 +278,12 @@ def test_a_batch_matches_as_solve_does(napx):
     singles = [napx.json("solve", *flags, "--tree-index", tree)["expected_pd"] for tree in (1, 2)]
     assert [row["expected_pd"] for row in budget["per_tree"]] == pytest.approx(singles)
     assert hows()["Bus cana minor"] == "part"
+
+
+def test_rows_with_no_name_each_count_and_another_column_is_offered(napx):
+    table = with_column(
+        "as supplied", "x", "", "Bus cana", "Bus dura", table=CLEAN.replace("Bus cana", "").replace("Bus dura", "")
+    )
+    said = notes(solve(napx, table, FOUR, *LOOSE))
+    assert "2 threatened taxa (1 CR, 1 VU)" in said and "--column 'taxon=as supplied'" in said
+    assert read_csv("m.csv")[2]["reason"] == "the name is empty"

@@ -71,7 +71,7 @@ class Account:
         rows = rows & np.logical_or.reduce([self.category == each for each in THREATENED])
         if not rows.any():
             return Counter()
-        found = dict(zip(map(name_key, self.matches.names[rows]), self.category[rows], strict=True))
+        found = {name_key(self.matches.names[row]) or row: self.category[row] for row in np.flatnonzero(rows).tolist()}
         kept = set(map(name_key, self.matches.names[self.matches.is_matched]))
         return Counter(category for key, category in found.items() if key not in kept)
 

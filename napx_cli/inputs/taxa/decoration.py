@@ -21,6 +21,7 @@ class Name(NamedTuple):
 class _Reading(NamedTuple):
     name: Name
     has_author: bool = False
+    """As botanists write one, with no year."""
     bare: tuple[str, ...] = ()
     """Last words that could be an author or a place, as in Acacia ammophila Pedley."""
 
@@ -113,7 +114,7 @@ def _scientific(text: str) -> _Reading | None:
         if rest and (verdict := _is_authority(rest)) is None:
             bare = _words(rest)
         elif rest and verdict:
-            has_author = True
+            has_author = not _YEAR.search(rest)
         else:
             below += _words(rest)
     return _Reading(Name(f"{head[1]} {head[2]}".lower(), tuple(below)), has_author, bare)
@@ -137,4 +138,4 @@ def _is_authority(text: str) -> bool | None:
     is_shortened = any("." in word and word not in ("N.", "S.", "E.", "W.", "St.") for word in words)
     if dated or is_shortened or re.match(r"\(.*\) ?\w", text) or re.search(r"\b(?:ex|et|de|van|von) ", text):
         return True
-    return False if "(" in text else None
+    return False if "(" in text or "[" in text else None

@@ -74,8 +74,8 @@ class Resolver:
     def level_error(self, entry: Entry, taxon: int, fault: str) -> InputError:
         taxa = self.taxa
         levels = examples([name for name in taxa.option_names[taxa.first[taxon] : taxa.first[taxon + 1]] if name])
-        remedy = f"Give one of its levels ({levels or 'none'}) in an 'option' column"
-        remedy += ", or list the actions to fund" * bool(self.actions.names)
+        remedies = [f"Give one of its levels ({levels}) in an 'option' column"] * bool(levels)
+        remedy = ". Or: ".join(remedies + ["List the actions to fund"] * bool(self.actions.names)) or "Name no level"
         return InputError(f"{entry.place}: {quoted(entry.name)} {fault}. {remedy}.")
 
     def plan(self, entries: Sequence[Entry], notices: Sequence[str] = ()) -> Plan:

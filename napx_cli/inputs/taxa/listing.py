@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from napx_cli.errors import InputError, quoted
+from napx_cli.errors import InputError, counted, quoted
 from napx_cli.inputs.settings import InputSettings
 from napx_cli.inputs.tables.table import Table, is_filled, texts_of
 from napx_cli.inputs.taxa import roles as columns
@@ -65,7 +65,20 @@ class Listing:
             matches = self._matched(matcher)
         if matches is None:
             raise columns.no_name_column(table, self.settings)
+        self._note_nameless(matches, matcher)
         return matches
+
+    def _note_nameless(self, matches: Matches, matcher: Matcher) -> None:
+        rows = np.flatnonzero(matches.how == NONE)
+        if len(rows := rows[~is_filled(matches.names[rows])]):
+            matches.reason[rows] = "the name is empty"
+            if other := columns.best_name_columns(
+                self.table.taking(np.isin(np.arange(len(matches.how)), rows)), matcher
+            ):
+                flag = columns.flag_for(self.table, "taxon", other)
+                self.notices.append(
+                    f"{counted(len(rows), 'row has', 'rows have')} no name. Another column names a tip for some: {flag}"
+                )
 
     def account(self, matches: Matches, tips: list[str]) -> Account:
         category = np.full(len(matches.how), None, dtype=object)

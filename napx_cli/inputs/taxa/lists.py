@@ -42,7 +42,12 @@ def read_list(source: Source, known: NameIndex) -> tuple[list[Entry], list[str]]
         sheets: list[str | None] = [
             title for title in ("taxa", "actions") if title in titles and "summary" in titles
         ]  # napx's own
-        tables = [read_table(source, LIST_ROLES, sheet) for sheet in sheets or [None]]
+        try:
+            tables = [read_table(source, LIST_ROLES, sheet) for sheet in sheets or [None]]
+        except InputError as error:  # --sheet is for the table of taxa.
+            raise InputError(
+                str(error).replace("Give --sheet one of", "Save the list as a file with just one of")
+            ) from None
         return [entry for table in tables for entry in table_entries(table, known)], tables[0].notices
     text = source.read_text()
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]

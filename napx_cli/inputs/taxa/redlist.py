@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from decimal import Decimal
+from difflib import get_close_matches
 
 CATEGORIES = ("LC", "NT", "VU", "EN", "CR")
 THREATENED = ("CR", "EN", "VU")
@@ -68,6 +69,12 @@ def category_of(text: str) -> str | None:
     if rest and (remark := _REMARK.fullmatch(text)):
         meanings, rest = _meanings(remark[1])
     return meanings.pop() if len(meanings) == 1 and not rest else None
+
+
+def nearest_category(text: str) -> str | None:
+    """For a full name with a slip in it."""
+    names = get_close_matches(text.lower(), [name for name in _MEANING if len(name) > 6], 1, 0.9)
+    return _MEANING[names[0]].replace(UNASSESSED, "DD") if names else None
 
 
 def _meanings(text: str) -> tuple[set[str], str]:

@@ -9,7 +9,7 @@ from napx_cli.errors import InputError, listed, quoted
 from napx_cli.inputs import numbers
 from napx_cli.inputs.tables.table import Table
 from napx_cli.inputs.tables.values import flag_value, probability
-from napx_cli.inputs.taxa.redlist import category_of
+from napx_cli.inputs.taxa.redlist import category_of, nearest_category
 
 SKIP = "skip"
 Meaning = str | float
@@ -36,7 +36,19 @@ KNOWN_LISTS = {
         **{"e": "EN", "end": "EN", "t": "VU", "thr": "VU", "threatened": "VU", "sc": "NT", "special concern": "NT"},
         **{"nar": "LC", "not at risk": "LC", "x": "EX", "xt": "EX", "extirpated": "EX"},
     },
-    "Australian states": {"p1": "DD", "p2": "DD", "p3": "DD", "p4": "NT", "os": "NT", "mi": "LC", "rare": "NT"},
+    "Australia and its states": {
+        "ce": "CR",
+        "e": "EN",
+        "v": "VU",
+        "x": "EX",
+        "p1": "DD",
+        "p2": "DD",
+        "p3": "DD",
+        "p4": "NT",
+        "os": "NT",
+        "mi": "LC",
+        "rare": "NT",
+    },
     "New Zealand's threat classification": {
         **{"nationally critical": "CR", "nationally endangered": "EN", "nationally vulnerable": "VU"},
         **{"nationally increasing": "VU", "not threatened": "LC"},
@@ -104,9 +116,12 @@ def unknown_codes(counts: Counter[str]) -> str:
     fault = f"{quoted(first)} is not a Red List category. The unknown codes, with their rows: {listed(codes, 40)}."
     guesses = {name: _guesses(counts, meanings) for name, meanings in KNOWN_LISTS.items()}
     likeliest = max(guesses, key=lambda name: sum(counts[code] for code in guesses[name]))
-    pairs = [f"{code}={value}" for code, value in guesses[likeliest].items()]
-    pairs += ["*=DD"] * (len(pairs) < len(counts))
+    slips = {code: found for code in list(counts)[:40] if (found := nearest_category(code))}
+    pairs = [f"{code}={value}" for code, value in (slips | guesses[likeliest]).items()]
+    rest = [quoted(code) for code in counts if code not in slips and code not in guesses[likeliest]]
+    pairs += ["*=DD"] * bool(rest)
     origin = f" They look like those of {likeliest}, for which these are rough equivalents." * bool(guesses[likeliest])
+    origin += f" Nothing is known of {listed(rest)}, which *=DD would take as unassessed." * bool(rest)
     flags = " ".join(f"--status {shlex.quote(pair)}" for pair in pairs)
     return f"{fault} Give each a category, a survival probability or skip.{origin} Check, and add: {flags}"
 
