@@ -97,7 +97,7 @@ def test_a_programmes_plan_has_the_commands_fields_and_scores_in_every_form(napx
         result["expected_taxa"],
         result["alternatives"][0]["cost"],
     )
-    for form in (plan, plan.to_frame(), Path("p.xlsx")):
+    for form in (plan, plan.selected, plan.to_frame(), Path("p.xlsx")):
         assert napx_cli.score(problem, form).expected_pd == plan.expected_pd
     again = pickle.loads(pickle.dumps(plan))
     assert [entry._asdict() for entry in again.selected] == result["selected"]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from napx_cli.errors import InfeasibleError
 from napx_cli.model.amount import Amount
 from napx_cli.model.plan import Plan
 from napx_cli.solvers import dispatch
@@ -11,7 +12,11 @@ from napx_cli.solvers.settings import SolverSettings
 def beside_the_best(given: Plan, settings: SolverSettings) -> Plan:
     """The list, now with a bound, a status and the best plan. The list need not keep the locks and limits."""
     taxa = given.problem.taxa
-    best = dispatch.solve(given.problem, given.problem.budget(Amount(given.cost)), settings, like=given)
+    try:
+        best = dispatch.solve(given.problem, given.problem.budget(Amount(given.cost)), settings, like=given)
+    except InfeasibleError:
+        notice = "No plan for the list's money keeps the floors and locks, so there is no best plan to compare it with."
+        return replace(given, notices=(*given.notices, notice))
     broken = [bound.name for bound in taxa.bounds(given.cost) if not bound.holds(given.paid)]
     broken += ["the locks"] * (not taxa.keeps_locks(given.choice, given.paid))
     if given.expected_pd > best.expected_pd and not broken:

@@ -26,6 +26,10 @@ def cheapest_plan(problem: Problem, wanted: Amount, settings: SolverSettings) ->
         target = baseline + target / 100 * (problem.value(taxa.best) - baseline)
     enough = target * (1 - ROUNDING)
     best = _richest(problem, settings)
+    if best.expected_pd < enough <= _bound(best) and best.status != "proved":
+        raise InputError(
+            f"--target: no plan that reaches {target:.12g} was found in time, though one may exist. Raise --time-limit."
+        )
     if best.expected_pd < enough:
         rules = " and ".join(["locks"] * taxa.has_locks + ["limits"] * bool(taxa.limits))
         raise InputError(

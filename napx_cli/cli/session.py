@@ -92,13 +92,15 @@ class Session:
 
     def finish(self, view: View) -> None:
         """Files come before standard output, so that a closed pipe cannot lose them."""
-        printed = self.flags["format"]
+        printed = stored = self.flags["format"]
         if "output" in self.paths:
             stored = FORMATS.get(self.paths["output"].suffix.lower(), printed or "table")
             self.add_file("output", self.writer(view, stored))
             printed = None if printed == stored else printed
         else:
             printed = printed or "table"
+        if view.not_in_csv and "csv" in (printed, stored):
+            self.notices.append(f"CSV leaves out {'; '.join(view.not_in_csv)}. JSON and xlsx have everything.")
         write_files(self.files)
         for notice in (*view.notices, *self.notices):
             say(notice, "Note")

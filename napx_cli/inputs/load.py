@@ -28,7 +28,7 @@ from napx_cli.inputs.taxa.roles import vocabulary
 from napx_cli.inputs.taxa.status import Statuses, read_codes
 from napx_cli.inputs.taxa.synonyms import Synonyms, read_pairs
 from napx_cli.inputs.trees.build import TreeFile, read_tree_file
-from napx_cli.model.plan import Plan
+from napx_cli.model.plan import Funded, FundedAction, Plan
 from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import Taxa
 from napx_cli.model.tree import Tree
@@ -166,12 +166,19 @@ def list_entries(given: Input, known: NameIndex) -> tuple[list[Entry], list[str]
         return read_list(given if isinstance(given, Source) else Source(given), known)
     if isinstance(given, pd.DataFrame):
         return table_entries(objects.frame_table(given, "the DataFrame of the plan"), known), []
-    if isinstance(given, Plan):
-        taxa = [
-            Entry("the plan", each.taxon, each.option, tuple(each.actions), repr(each.b), "taxon")
-            for each in given.selected
-        ]
-        return [*taxa, *(Entry("the plan", each.action, kind="action") for each in given.actions)], []
-    levels = given if isinstance(given, Mapping) else None
-    names = [given] if isinstance(given, str) else given
-    return [Entry("the plan", name, levels[name] if levels else None) for name in names], []
+    if isinstance(given, Mapping):
+        return [Entry("the plan", name, level) for name, level in given.items()], []
+    several = (
+        [*given.selected, *given.actions] if isinstance(given, Plan) else [given] if isinstance(given, str) else given
+    )
+    return list(map(_entry, several)), []
+
+
+def _entry(given: object) -> Entry:
+    if isinstance(given, Funded):
+        return Entry("the plan", given.taxon, given.option, tuple(given.actions), repr(given.b), "taxon")
+    return (
+        Entry("the plan", given.action, kind="action")
+        if isinstance(given, FundedAction)
+        else Entry("the plan", str(given))
+    )

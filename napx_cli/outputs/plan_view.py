@@ -59,6 +59,10 @@ def plan_view(plan: Plan) -> View:
         lambda on_terminal: _blocks(plan, on_terminal),
         [*plan.problem.notices, *plan.notices],
         sheets,
+        [
+            *["the alternatives"] * bool(plan.alternatives),
+            *(f"the action {each.action!r}, which no funded row needs" for each in plan.actions if not each.taxa),
+        ],
     )
 
 

@@ -149,7 +149,7 @@ def findings(summary: SampleSummary, each: BudgetSummary, name_of: Namer = str) 
     for is_funded, which in ((True, "in the plan"), (False, "left out of it")):
         if rows := [row for row in toss_ups if row.in_plan == is_funded]:
             text.append(f"Toss-ups {which if is_funded or text[1:] else 'left out of the plan'}: {names(rows)}.")
-    text += ["Nothing is a toss-up."] * (not toss_ups)
+    text += [f"No {kind[0]} is a toss-up."] * (not toss_ups)
     if rare := [row for row in funded if row.verdict == "seldom"]:
         text.append(f"In the plan, though seldom in a {word}'s own: {names(rare)}.")
     if len(kept := each.shares_of_best):

@@ -55,7 +55,7 @@ class Shown(NamedTuple):
     def label(self, taxon: int) -> dict[str, Any]:
         name = self.tree.names[taxon]
         text = visible(species(name) or name)
-        text = (text if len(text) <= 40 else text[:39] + "…") + " *" * bool(self.is_assumed[taxon])
+        text = (text if len(text) <= 40 else text[:21] + "…" + text[-18:]) + " *" * bool(self.is_assumed[taxon])
         return {"text": text, "fontstyle": "italic" if species(name) else "normal"}
 
 

@@ -98,6 +98,8 @@ class View:
     notices: Sequence[str] = field(default_factory=list)
     sheets: Callable[[], dict[str, Rows]] | None = None
     """For a workbook, by title. By default, the CSV's rows."""
+    not_in_csv: Sequence[str] = ()
+    """Parts of the result that its CSV cannot hold."""
 
 
 def name_column(title: str) -> Column:

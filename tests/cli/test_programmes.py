@@ -176,3 +176,28 @@ def test_csv_and_plot(napx):
     rows = read_csv("plan.csv")
     assert list(rows[0])[5:] == ["replacement_cost", "assumed", "actions"] and rows[0]["actions"] == "lakes;flyway"
     assert "listed taxa funded, by " in Path("plan.svg").read_text() and "Grus grus" not in Path("plan.svg").read_text()
+
+
+def test_a_list_too_cheap_for_a_floor_is_still_scored(napx):
+    result = napx.json("evaluate", *star(), "--plan", write("list.txt", "y"), "--floor", "region:north=10")
+    assert (result["expected_pd"], result["upper_bound"]) == (1.25, None) and "no best plan" in result["notices"][-1]
+
+
+def test_a_target_is_not_called_out_of_reach_for_lack_of_time(napx):
+    flags = *write_hard_programme()[:-2], "--cap", "cost=4000", "--time-limit", 0.01
+    assert "Raise --time-limit" in napx.error("solve", *flags, "--target", "50%")
+
+
+@pytest.mark.parametrize(
+    ("table", "flags", "note"),
+    [
+        (ACTIONS, "--lock-in z --format csv", "CSV leaves out the action 'z'"),
+        (ACTIONS, "--alternatives 1 -o plan.csv", "CSV leaves out the alternatives"),
+        (ACTIONS, "--cap staff=3", "3 rows or actions have a cost and no 'staff'"),
+        (ACTIONS, "--cap staff=30%", "'staff' is taken as money"),
+        (ACTIONS.replace("north", "north;south"), "--cap region:south=3", "'north;south' is one value"),
+        (ACTIONS.replace("staff", "success"), "", "the column 'success' is not used"),
+    ],
+)
+def test_what_does_not_count_is_said(napx, table, flags, note):
+    assert note in napx("solve", *star(TAXA, table), "--budget", 14, *flags.split()).stderr

@@ -22,7 +22,7 @@ def probability(text: str) -> Decimal:
     if value is None:
         raise BadValue("is not a probability. Give a number from 0 to 1, or a percentage such as 85%.")
     if 1 < value <= 100 and "%" not in text:
-        raise BadValue("is above 1, and looks like a percentage. Divide the column by 100, or add % signs.")
+        raise BadValue("is above 1, and looks like a percentage. Divide by 100, or add a % sign.")
     if not 0 <= value <= 1:
         raise BadValue("is not between 0 and 1. Correct it.")
     return abs(value)

@@ -71,6 +71,8 @@ def read_actions(table: Table, settings: InputSettings) -> ActionTable:
         notices.append(
             f"{table.name}: the columns {examples(locks)} lock nothing. Use --lock-in and --lock-out for that."
         )
+    if chances := [text for text in table.header if re.search("success|feasib", header_key(text))]:
+        notices.append(f"{table.name}: the column {quoted(chances[0])} is not used. Give success in the rows of taxa.")
     currency = cost_currency(table.header[roles["c"][0]]) or cost.currency
     return ActionTable(table, roles, NameIndex(names), cost._replace(currency=currency), notices)
 

@@ -39,7 +39,7 @@ def parse_limits(settings: InputSettings, tables: Sequence[Table]) -> list[Wish]
     for kind, arguments in kinds.items():
         for argument in arguments:
             subject, _, amount = argument.rpartition("=")
-            if not subject.strip():
+            if not subject.strip() or not any(map(str.isdigit, amount)):
                 raise InputError(
                     f"--{kind}: {quoted(argument)} is incomplete. Give HEADER=AMOUNT or HEADER:VALUE=AMOUNT."
                 )
@@ -65,19 +65,25 @@ def read_limits(
 ) -> tuple[list[Limit], list[str]]:
     """The limits, and notices. `is_costly` is by item."""
     limits: list[Limit] = []
-    notices = {}
+    notices: list[str] = []
     for wish in wishes:
-        if wish.value is None:
-            limits.append(_on_a_column(wish, groups, settings))
-            continue
-        labels = [text for group in groups for text in _labels(wish, group)]
-        limits += _on_spending(wish, groups, labels)
-        if count := int((is_costly & np.array(list(map(numbers.is_empty, labels)), dtype=bool)).sum()):
-            notices[wish.header] = (
-                f"{counted(count, 'row or action has', 'rows or actions have')} a cost and no {quoted(wish.header)}, "
-                "so that cost counts toward no cap or floor on it."
+        labels, header = [text for group in groups for text in _labels(wish, group)], quoted(wish.header)
+        limits += [_on_a_column(wish, groups, settings)] if wish.value is None else _on_spending(wish, groups, labels)
+        if count := int((is_costly & np.array(list(map(numbers.is_no_amount, labels)), dtype=bool)).sum()):
+            notices.append(
+                f"{counted(count, 'row or action has', 'rows or actions have')} a cost and no {header}, and so counts "
+                "toward no cap or floor on it."
             )
-    return limits, list(notices.values())
+        if wish.value is not None and (shared := [text for text in labels if ";" in text]):
+            notices.append(
+                f"In {header}, {quoted(shared[0])} is one value of its own. To split a cost, give each part a column, "
+                "and cap those."
+            )
+        if wish.value is None and wish.amount.is_percent:
+            notices.append(
+                f"The percentage in --{wish.kind} {wish.header} is of the budget, so {header} is taken as money."
+            )
+    return limits, list(dict.fromkeys(notices))
 
 
 def _on_a_column(wish: Wish, groups: Sequence[Items], settings: InputSettings) -> Limit:

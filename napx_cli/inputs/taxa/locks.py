@@ -49,7 +49,8 @@ def apply_locks(problem: Problem, settings: InputSettings, open_file: Callable[[
     for _, tip, options in meant:
         locked_in[tip] = True
         barred[[option for option in range(taxa.first[tip], taxa.first[tip + 1]) if option not in options]] = True
-    require(taxa.helps, "cannot be funded (b = a, or no b or c). Give it a higher b and a cost, or drop the lock.")
+    why = "b = a" + " after --threshold" * (settings.threshold is not None)
+    require(taxa.helps, f"cannot be funded ({why}, or no b or c). Give it a higher b and a cost, or drop the lock.")
     require(taxa.helps & ~barred, "locked at two levels, or at one that gains nothing. Lock one level with b above a.")
     locked_out = np.zeros_like(locked_in)
     meant, actions_out = resolver.resolve(entries("--lock-out", settings.lock_out))

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import unicodedata
 from collections import Counter
 from difflib import get_close_matches
 
@@ -35,7 +36,9 @@ def vocabulary(settings: InputSettings) -> Vocabulary | None:
 
 def cost_currency(header: str) -> str | None:
     """For a header such as Cost (USD), its currency. None for any other."""
-    found = re.fullmatch(r"\s*cost[\s_]*(?:in )?[(\[]?(.+?)[)\]]?\s*", header, re.IGNORECASE)
+    found = re.fullmatch(
+        r"\s*cost[\s_]*(?:in )?[(\[]?(.+?)[)\]]?\s*", unicodedata.normalize("NFKC", header), re.IGNORECASE
+    )
     sign, rest = numbers.split_currency(found[1].upper()) if found else ("", "")
     return sign if sign and not rest else None
 
@@ -170,7 +173,7 @@ def cost_columns(table: Table, roles: Roles, rows: Ints) -> tuple[list[int], lis
         if cells and sizes.count(None) <= len(cells) / 5 and table.header[column].strip():
             if any(sign for sign, _ in cells) or _MONEY_WORDS.search(header_key(table.header[column])):
                 money[column] = sum(filter(None, sizes))
-            else:
+            elif not re.search("id$|year|version|rank|code|number", header_key(table.header[column])):
                 others.append(column)
     return sorted(money, key=money.__getitem__, reverse=True), others
 
@@ -192,6 +195,12 @@ def unused_column_notices(table: Table, roles: Roles, settings: InputSettings) -
         )
     if risk in ("a", "extinction") and settings.scheme != InputSettings.scheme:
         notices.append(f"--scheme does not change the rows, since they give {risk} and not a category.")
+    if ends := [
+        text
+        for key, text in unused.items()
+        if re.fullmatch("(.*)(low|high)", key) and re.sub("low$|high$", "", key) in ROLE_OF
+    ]:
+        notices.append(f"Only a, b and c can have ranges, so {' and '.join(ends)} would not count in draws.")
     if "actions" in unused:
         notices.append("The column 'actions' is not used. To plan with shared actions, add --actions FILE.")
     for role, word in (("c", "cost"), ("success", "success"), ("utility", "utility")):
