@@ -71,8 +71,8 @@ def read_limits(
         limits += [_on_a_column(wish, groups, settings)] if wish.value is None else _on_spending(wish, groups, labels)
         if count := int((is_costly & np.array(list(map(numbers.is_no_amount, labels)), dtype=bool)).sum()):
             notices.append(
-                f"{counted(count, 'row or action has', 'rows or actions have')} a cost and no {header}, and so counts "
-                "toward no cap or floor on it."
+                f"{counted(count, 'row or action has', 'rows or actions have')} a cost and no {header}. That cost "
+                "counts toward no cap or floor on the column."
             )
         if wish.value is not None and (shared := [text for text in labels if ";" in text]):
             notices.append(
