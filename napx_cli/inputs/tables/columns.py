@@ -20,7 +20,6 @@ from napx_cli.model.money import Money
 T = TypeVar("T")
 FLOAT_DIGITS = 15
 """A decimal of up to this many digits is the only one that its float rounds to."""
-_USUAL_BLANKS = frozenset(("", "NA"))
 _SHOWS_A_POINT = re.compile(r"\.(?![0-9]{3}\n)|[0-9]{4}\.|\n0?\.")
 
 
@@ -186,7 +185,8 @@ class Cells:
 
 
 def _is_written(texts: Texts) -> Flags:
-    return ~np.fromiter(map(_USUAL_BLANKS.__contains__, texts), dtype=bool, count=len(texts))
+    """False for the usual blanks. Rarer ones are found cell by cell."""
+    return np.asarray((texts != "") & (texts != "NA"))
 
 
 def _digits(text: str) -> str:

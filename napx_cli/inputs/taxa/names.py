@@ -2,14 +2,15 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import repeat
 
 import numpy as np
+import pandas as pd
 
 from napx_cli.errors import quoted
-from napx_cli.model.arrays import Ints
+from napx_cli.model.arrays import Ints, Texts
 
 AMBIGUOUS, ABSENT = -2, -1
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u00ad"))
@@ -33,7 +34,14 @@ class NameIndex:
     def __init__(self, names: Sequence[str], aliases: Mapping[str, int] | None = None) -> None:
         """`aliases` are other names for some of them, by key."""
         self.names, self.aliases = names, aliases or {}
-        self.exact = _numbered(names)
+
+    @cached_property
+    def exact(self) -> dict[str, int]:
+        return _numbered(self.names)
+
+    @cached_property
+    def _column(self) -> pd.Index:
+        return pd.Index(self.names, dtype=object)
 
     @cached_property
     def keys(self) -> list[str]:
@@ -48,7 +56,9 @@ class NameIndex:
         number = self.exact.get(name)
         return self._loose.get(name_key(name), ABSENT) if number is None else number
 
-    def find_exactly(self, names: Collection[str]) -> Ints:
+    def find_exactly(self, names: list[str] | Texts) -> Ints:
+        if self._column.is_unique:
+            return self._column.get_indexer(pd.Index(names, dtype=object)).astype(np.int64)
         return np.fromiter(map(self.exact.get, names, repeat(ABSENT)), dtype=np.int64, count=len(names))
 
     def nearest(self, name: str) -> str:
