@@ -107,9 +107,9 @@ def draws(folder: Path) -> None:
         line.partition(",")[0].replace("_", " "): line.rpartition(",")[2]
         for line in (data / "cases" / "birds.csv").read_text().splitlines()
     }
-    pairs = (line.split("\t") for line in (data / "tables" / "bird-categories.txt").read_text().splitlines())
+    listed = (line.split("\t") for line in (data / "tables" / "bird-categories.txt").read_text().splitlines())
     (folder / "t.csv").write_text(
-        "taxon,category,c\n" + "".join(f"{name},{category},{costs.get(name, '')}\n" for name, category in pairs)
+        "taxon,category,c\n" + "".join(f"{name},{category},{costs.get(name, '')}\n" for name, category, _ in listed)
     )
     batch = napx(
         "batch",
