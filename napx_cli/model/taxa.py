@@ -173,20 +173,19 @@ class Taxa:
         return choice
 
     def survival(self, choice: Ints) -> Floats:
-        survival = self.a.copy()
-        funded = np.flatnonzero(choice != UNFUNDED)
-        survival[funded] = self.b[choice[funded]]
-        return survival
+        return np.where(choice == UNFUNDED, self.a, self.b[choice]) if len(self.b) else self.a.copy()
 
     def chosen(self, choice: Ints) -> Flags:
         """By option."""
-        chosen = np.zeros(len(self.b), dtype=bool)
-        chosen[choice[choice != UNFUNDED]] = True
-        return chosen
+        chosen = np.zeros(len(self.b) + 1, dtype=bool)  # UNFUNDED marks the spare last place.
+        chosen[choice] = True
+        return chosen[:-1]
 
     def paid(self, choice: Ints, extra: Flags | None = None) -> Flags:
         """By item: the chosen options, the actions that they need, and `extra` actions or else the locked-in ones."""
         chosen = self.chosen(choice)
+        if not self.actions:
+            return chosen
         return np.append(chosen, self.actions.needed_by(chosen) | (self.actions.locked_in if extra is None else extra))
 
     def with_free_rides(self, choice: Ints, actions: Flags, eligible: Flags) -> Ints:
@@ -207,7 +206,7 @@ class Taxa:
 
     def spend(self, choice: Ints, extra: Flags | None = None) -> int:
         """The cost of a choice, in units."""
-        return int(self.costs.units[self.paid(choice, extra)].sum())
+        return int((self.costs.units * self.paid(choice, extra)).sum())
 
     def cost(self, choice: Ints, extra: Flags | None = None) -> Decimal:
         return self.money(self.spend(choice, extra))
