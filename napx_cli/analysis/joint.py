@@ -5,13 +5,11 @@ The trees are read again for each pass, so memory does not grow with their numbe
 
 import math
 import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -31,7 +29,6 @@ from napx_cli.solvers.napx.search import FIRST_CAP, ROUNDING, Search
 from napx_cli.solvers.settings import INTEGER, SolverSettings
 
 T = TypeVar("T")
-U = TypeVar("U")
 HELD_NODES = 200_000
 """The first trees are kept in memory up to this size. They give the first plan."""
 FIRST_OPEN = 40
@@ -45,49 +42,40 @@ class JointPlan(NamedTuple):
     """The most by which any one plan's mean expected PD can exceed this one's."""
 
 
-def in_threads(work: Callable[[T], U], items: Iterable[T], jobs: int) -> Iterator[U]:
-    """In order, with only a few items in hand. Kernels run side by side, as they release Python's lock."""
-    if jobs <= 1:
-        yield from map(work, items)
-        return
-    pending: deque[Future[U]] = deque()
-    with ThreadPoolExecutor(jobs) as pool:
-        for item in items:
-            pending.append(pool.submit(work, item))
-            if len(pending) > 2 * jobs:
-                yield pending.popleft().result()
-        yield from (each.result() for each in pending)
+class Problems(Protocol):
+    """They differ only in their trees, and can be gone through again."""
+
+    def __iter__(self) -> Iterator[Problem]: ...
+
+    def map(self, work: Callable[[Problem], T]) -> Iterator[T]:
+        """In order. The work may be done in other processes."""
 
 
-def joint_plan(
-    problems: Iterable[Problem], budget: Decimal, settings: SolverSettings, starts: Sequence[Ints] = (), jobs: int = 1
-) -> JointPlan:
-    """The problems differ only in their trees, and can be gone through again. `starts` are plans to build on."""
+def joint_plan(problems: Problems, budget: Decimal, settings: SolverSettings, starts: Sequence[Ints] = ()) -> JointPlan:
+    """`starts` are plans to build on."""
     first, *others = islice(problems, 2)
     settings = replace(settings, method=None)
     if not others:
         plan = dispatch.solve(first, budget, settings)
         return JointPlan(plan.choice, plan.status, (plan.upper_bound or 0.0) - plan.expected_pd)
     if not first.taxa.is_tied:
-        return _Sample(problems, first, budget, settings, jobs).optimise(starts)
-    clades = _summed(problems, first.taxa, jobs)
+        return _Sample(problems, first, budget, settings).optimise(starts)
+    clades = _summed(problems, first.taxa)
     outcome = dispatch.solve_tied(
         Choices(first.taxa, clades, first.taxa.bounds(budget)), settings, time.perf_counter(), starts
     )
     return JointPlan(outcome.choice, outcome.status, (outcome.shortfall or 0.0) / clades.trees)
 
 
-def _summed(problems: Iterable[Problem], taxa: Taxa, jobs: int) -> Clades:
-    return Clades.summed(in_threads(lambda problem: Clades.of_problem(Problem(problem.tree, taxa)), problems, jobs))
+def _summed(problems: Problems, taxa: Taxa) -> Clades:
+    return Clades.summed(problems.map(lambda problem: Clades.of_problem(Problem(problem.tree, taxa))))
 
 
 class _Sample:
     """Losses here are sums over the trees, without fixed terms. Picks are those of the first tree's core, `lead`."""
 
-    def __init__(
-        self, problems: Iterable[Problem], first: Problem, budget: Decimal, settings: SolverSettings, jobs: int
-    ) -> None:
-        self.problems, self.taxa, self.budget, self.settings, self.jobs = problems, first.taxa, budget, settings, jobs
+    def __init__(self, problems: Problems, first: Problem, budget: Decimal, settings: SolverSettings) -> None:
+        self.problems, self.taxa, self.budget, self.settings = problems, first.taxa, budget, settings
         extra, spare, _ = dispatch.solver_money(first.taxa, budget)
         self.job = Job(first, extra, spare, 1e-7, math.inf, 2**40, longest_table=FIRST_CAP)
         self.lead = self.job.core()
@@ -95,12 +83,13 @@ class _Sample:
         self.held: list[Core] = []
         self.count = 0
 
-    def _cores(self, work: Callable[[Core], T], most: int | None = None) -> Iterator[T]:
+    def _core(self, problem: Problem) -> Core:
+        return replace(self.job, problem=problem).core()
+
+    def _cores(self, work: Callable[[Core], T]) -> Iterator[T]:
         if self.count and self.count == len(self.held):
-            return in_threads(work, self.held, self.jobs)
-        return in_threads(
-            lambda problem: work(replace(self.job, problem=problem).core()), islice(self.problems, most), self.jobs
-        )
+            return map(work, self.held)
+        return self.problems.map(lambda problem: work(self._core(problem)))
 
     def _twins(self, core: Core) -> Ints:
         """The nodes in this core of the lead's tips."""
@@ -155,7 +144,7 @@ class _Sample:
     def _first_pick(self, starts: Sequence[Ints]) -> Ints:
         """Greedy on the mean gains over the trees that are held."""
         lead, job = self.lead, self.job
-        self.held = list(self._cores(lambda core: core, max(HELD_NODES // len(lead.parent), 2)))
+        self.held = list(map(self._core, islice(self.problems, max(HELD_NODES // len(lead.parent), 2))))
         forest, picks = greedy.forest_of(self.held), []
         for start in (*(pick_for(lead, start) for start in starts), cheapest_pick(lead)):
             if (money := job.budget - measure(lead, start)[0]) >= 0:
@@ -243,4 +232,4 @@ class _Sample:
             taxa, a=taxa.survival(base), locked_in=must, barred=~taxa.chosen(lead.source[keep & is_open[owner]])
         )
         bounds = rest.bounds(taxa.money(taxa.whole_units(self.budget) - taxa.spend(base)))
-        return Choices(rest, _summed(self.problems, rest, self.jobs), bounds), base
+        return Choices(rest, _summed(self.problems, rest), bounds), base

@@ -1,20 +1,21 @@
 """Sums up a finished batch folder."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from statistics import fmean
+from typing import TypeVar
 
 import numpy as np
 
 from napx_cli import progress
-from napx_cli.analysis.joint import JointPlan, in_threads, joint_plan
+from napx_cli.analysis.joint import JointPlan, Problems, joint_plan
 from napx_cli.analysis.sample import INFEASIBLE, BudgetSummary, SampleSummary, TreePlan
 from napx_cli.batch import shards
 from napx_cli.batch.manifest import Manifest
-from napx_cli.batch.parts import Result, Solved, stored_results
+from napx_cli.batch.parts import Result, Solved, map_results, stored_results
 from napx_cli.batch.run import prepare_solver
 from napx_cli.errors import InputError, counted
 from napx_cli.model.arrays import Ints, totals
@@ -24,20 +25,28 @@ from napx_cli.model.problem import Problem
 from napx_cli.model.taxa import Taxa
 from napx_cli.solvers.settings import SolverSettings
 
+T = TypeVar("T")
 AGREED = 0.75
 """Without draws, the one plan may start from the options that this share of the trees fund."""
 
 
 @dataclass(frozen=True)
-class _Trees:
+class _Trees(Problems):
     """Each solved tree once, read from the folder whenever they are gone through."""
 
     folder: Path
     manifest: Manifest
     taxa: Taxa
+    jobs: int
 
     def __iter__(self) -> Iterator[Problem]:
-        for result in stored_results(self.folder, self.manifest):
+        return self._among(stored_results(self.folder, self.manifest))
+
+    def map(self, work: Callable[[Problem], T]) -> Iterator[T]:
+        return map_results(self.folder, self.manifest, lambda results: map(work, self._among(results)), self.jobs)
+
+    def _among(self, results: Iterable[Result]) -> Iterator[Problem]:
+        for result in results:
             if result.tree is not None and self.manifest.draws.tree_and_draw(result.number)[1] <= 1:
                 yield Problem(result.tree, self.taxa)
 
@@ -80,11 +89,11 @@ def summarise(
             by_option, by_action = np.split(times, [len(taxa.b)])
             shares.append(np.append(totals(taxa.owner, by_option, len(taxa.a)), by_action) / count)
             starts = [] if manifest.draws.count else [taxa.highest(taxa.allowed & (by_option >= AGREED * count))]
-            plans.append(joint_plan(_Trees(folder, manifest, taxa), budget, settings, starts, jobs))
+            plans.append(joint_plan(_Trees(folder, manifest, taxa, jobs), budget, settings, starts))
             task.advance()
         judge = _Judge(manifest, drawer, plans)
-        results = (result for result in stored_results(folder, manifest) if result.tree is not None)
-        figures = np.array(list(in_threads(judge, results, jobs))).transpose(1, 2, 0)
+        scores = map_results(folder, manifest, lambda results: (judge(each) for each in results if each.solved), jobs)
+        figures = np.array(list(scores)).transpose(1, 2, 0)
     budgets = []
     for budget, own, share, plan, columns in zip(manifest.budgets, tally.per_tree, shares, plans, figures, strict=True):
         baseline, value, kept = (column[~np.isnan(column)] for column in columns[:3])

@@ -3,19 +3,22 @@
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from napx_cli.atomic import write_files
+from napx_cli.batch import pool
 from napx_cli.batch.manifest import Manifest, make_folder
 from napx_cli.errors import InputError
 from napx_cli.model.arrays import Ints
 from napx_cli.model.tree import Tree
 
+T = TypeVar("T")
 FOLDER = "results"
 _NAME = re.compile(r"trees-(\d+)-(\d+)\.npz")
 
@@ -127,9 +130,22 @@ def read_part(path: Path, manifest: Manifest) -> Iterator[Result]:
 
 def stored_results(folder: Path, manifest: Manifest, wanted: range | None = None) -> Iterator[Result]:
     """Each finished solve once, in order, holding one part in memory at a time."""
-    wanted = range(1, manifest.solves + 1) if wanted is None else wanted
+    return _results(list_parts(folder), manifest, range(1, manifest.solves + 1) if wanted is None else wanted)
+
+
+def map_results(
+    folder: Path, manifest: Manifest, work: Callable[[Iterator[Result]], Iterable[T]], jobs: int
+) -> Iterator[T]:
+    """What `work` makes of the finished solves, in order. Each process reads its own parts."""
+    parts = list_parts(folder)
+    spans = [range(*ends) for ends in pairwise(sorted({*(numbers.start for numbers, _ in parts), manifest.solves + 1}))]
+    jobs = min(jobs, len(spans)) if pool.can_fork() else 1
+    return pool.run_tasks(lambda span: list(work(_results(parts, manifest, span))), spans, jobs, ahead=2)
+
+
+def _results(parts: list[tuple[range, Path]], manifest: Manifest, wanted: range) -> Iterator[Result]:
     following = wanted.start
-    for numbers, path in list_parts(folder):
+    for numbers, path in parts:
         if max(numbers.start, following) < min(numbers.stop, wanted.stop):
             for result in read_part(path, manifest):
                 if following <= result.number < wanted.stop:

@@ -1,4 +1,4 @@
-"""Runs a worker over a stream of trees, in several processes."""
+"""Runs a worker over a stream of tasks, in several processes."""
 
 import ctypes
 import multiprocessing
@@ -7,20 +7,21 @@ import signal
 import sys
 import threading
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from napx_cli import jit, progress
-from napx_cli.batch.parts import Result
-from napx_cli.batch.worker import Task, Worker
 from napx_cli.errors import RunError
 
 CPU_VARIABLES = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
 MOST_ON_WINDOWS = 61
 
-_worker: Worker
+T = TypeVar("T")
+U = TypeVar("U")
+_worker: Callable[[Any], list[Any]]
 
 
 def allotted_cpus() -> int:
@@ -30,21 +31,27 @@ def allotted_cpus() -> int:
     return max(1, min(visible, next(allotted, visible)))
 
 
-def run_tasks(worker: Worker, tasks: Iterable[Task], jobs: int) -> Generator[Result, None, None]:
-    """Results in the order of the tasks. Only a few are read ahead."""
+def can_fork() -> bool:
+    """A fork inherits the compiled solver. Elsewhere forking is unsafe, and each worker takes seconds to start."""
+    return sys.platform == "linux"
+
+
+def run_tasks(
+    worker: Callable[[T], list[U]], tasks: Iterable[T], jobs: int, ahead: int = 8
+) -> Generator[U, None, None]:
+    """Results in the order of the tasks. Only `ahead` tasks for each process are in hand at once."""
     if jobs <= 1:
         yield from (result for task in tasks for result in worker(task))
         return
     jobs = min(jobs, MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
-    # A fork inherits the compiled solver. Elsewhere forking is unsafe, and workers load it themselves.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    context = multiprocessing.get_context("fork" if can_fork() else "spawn")
     pool = ProcessPoolExecutor(jobs, context, initializer=_start, initargs=(worker, jit.active))
-    pending: deque[Future[list[Result]]] = deque()
+    pending: deque[Future[list[U]]] = deque()
     try:
         for task in tasks:
             with _deaf_to_ctrl_c():
-                pending.append(pool.submit(_solve, task))
-            if len(pending) >= 8 * jobs:
+                pending.append(pool.submit(_work, task))
+            if len(pending) >= ahead * jobs:
                 yield from pending[0].result()
                 pending.popleft()
         while pending:
@@ -78,7 +85,7 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
             signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start(worker: Worker, compiled: bool) -> None:
+def _start(worker: Callable[[Any], list[Any]], compiled: bool) -> None:
     global _worker
     _worker = worker
     progress.display = progress.Display()
@@ -94,5 +101,5 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _solve(task: Task) -> list[Result]:
+def _work(task: object) -> list[Any]:
     return _worker(task)

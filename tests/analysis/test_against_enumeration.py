@@ -126,8 +126,13 @@ def test_one_plan_for_several_trees_with_actions():
             check_joint_plan(problems, budget, max(np.mean([each[3] for each in row]) for row in rows), seed)
 
 
+class Held(list):
+    def map(self, work):
+        return map(work, self)
+
+
 def check_joint_plan(problems, budget, best, seed):
-    choice, status, shortfall = joint.joint_plan(problems, budget, SolverSettings(), jobs=1 + seed % 2)
+    choice, status, shortfall = joint.joint_plan(Held(problems), budget, SolverSettings())
     taxa, noise = problems[0].taxa, max(map(rounding, problems))
     value = np.mean([plain_pd(each, taxa.survival(choice)) for each in problems])
     gain = best - np.mean([each.baseline_pd for each in problems])

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from napx_cli.analysis import joint
 from napx_cli.batch import pool
 from napx_cli.inputs.taxa import fitting
 from tests.helpers import COMMAND, ROOT, read_csv, write
@@ -63,6 +64,20 @@ def test_the_summary_agrees_with_single_solves(napx, whole):
 def test_the_one_plan_can_be_evaluated(napx, file):
     plan = napx.json(*BATCH[:5], "--jobs", 1, "--out", "out")["budgets"][0]["plan"]
     assert napx.json("evaluate", "cranes.nwk", "cranes.csv", "--plan", f"out/{file}")["selected"] == plan["selected"]
+
+
+@pytest.mark.parametrize("flags", [(), ("--cap", "c=2M")])
+def test_a_merge_in_several_processes_counts_overlapping_parts_once(napx, monkeypatch, flags):
+    monkeypatch.setattr(joint, "HELD_NODES", 1)
+    napx(*ALONE, *flags, "--out", "whole")
+    for shard in range(1, 6):
+        napx(*ALONE, *flags, "--out", "out", "--shard", f"{shard}/5")
+    shutil.copytree("whole/results", "out/results", dirs_exist_ok=True)
+    sorted(Path("out/results").iterdir())[3].write_text("damaged")
+    forks, executor = [], pool.ProcessPoolExecutor
+    monkeypatch.setattr(pool, "ProcessPoolExecutor", lambda *args, **kw: forks.append(args[0]) or executor(*args, **kw))
+    napx("merge", "out", "--jobs", 3)
+    assert summary("out") == summary("whole") and set(forks) == {3}
 
 
 def test_seven_shards_in_any_order(napx, whole, parsed):
