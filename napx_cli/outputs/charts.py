@@ -18,6 +18,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
+NAME_LETTERS = 40
 NAMED_BARS = 30
 
 
@@ -74,7 +75,8 @@ def draw_curve(curve: Curve, marked: Plan | None = None) -> Figure:
 
 
 def draw_sample(summary: SampleSummary, budgets: Sequence[BudgetSummary]) -> Figure:
-    figure = new_figure(11, 6 * len(budgets))
+    letters = max((len(row.name) for each in budgets for row in each.picks[:NAMED_BARS]), default=0)
+    figure = new_figure(10 + 0.09 * min(letters, NAME_LETTERS), 6 * len(budgets))  # Names must not squeeze the titles.
     for each, part in zip(budgets, figure.subfigures(len(budgets), squeeze=False).flat, strict=True):
         part.suptitle(f"{scope(summary)}, at a budget of {money(each.budget, each.taxa.currency)}", fontweight="bold")
         axes = part.subplot_mosaic([["picks", "kept"], ["picks", "other"]])
@@ -95,7 +97,7 @@ def _histogram(axes: Axes, values: Floats, word: str, line: float, label: str) -
     axes.axvline(line, color=VERMILION, linewidth=2, label=label)
     axes.set_ylabel(f"{word.title()}s")
     axes.set_ylim(top=1.25 * axes.get_ylim()[1])
-    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(_short))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.legend(loc="best", frameon=True, edgecolor="white")
@@ -104,7 +106,7 @@ def _histogram(axes: Axes, values: Floats, word: str, line: float, label: str) -
 def _draw_kept(axes: Axes, each: BudgetSummary, word: str) -> None:
     _histogram(axes, each.shares_of_best, word, 1.0, f"As good as the {word}'s own plan")
     label = "Share of the best gain" + "; over 100% where it overspends" * bool(each.overspend)
-    axes.set(title=f"How much of each {word}'s best gain the one plan keeps", xlabel=label)
+    axes.set(title=f"What the one plan keeps of each {word}'s best", xlabel=label)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
 
 
@@ -136,7 +138,8 @@ def _draw_picks(axes: Axes, each: BudgetSummary, word: str) -> None:
             )
     if is_named:
         names = [
-            visible(species(row.name) or row.name)[:40] + " *" * getattr(row.entry, "assumed", False) for row in rows
+            visible(species(row.name) or row.name)[:NAME_LETTERS] + " *" * getattr(row.entry, "assumed", False)
+            for row in rows
         ]
         axes.set_yticks(range(len(rows)), names, fontsize=9 if len(rows) < 20 else 7)
         for text, row in zip(axes.get_yticklabels(), rows, strict=True):

@@ -103,8 +103,6 @@ def _what_to_fund(plan: Plan | BudgetSummary, taxa: Taxa) -> list[Section]:
             "Where the risk is assumed, it comes from a part of the species, such as one population, or from a default "
             "for unassessed taxa. Check those picks first."
         )
-    if isinstance(plan, Plan) and plan.replacement_costs is not None:
-        text.append("Replacement cost is the PD that the best plan without it would lose.")
     is_folded = len(plan.selected) > (OPEN_ROWS // 4 if taxa.actions else OPEN_ROWS)
     sections = [
         Section(
@@ -120,6 +118,9 @@ def _what_to_fund(plan: Plan | BudgetSummary, taxa: Taxa) -> list[Section]:
         sections.insert(
             0, Section("Actions to fund", table=plan_view.action_listing("", plan.actions, MOST_NAMES, marked))
         )
+    if isinstance(plan, Plan) and plan.replacement_costs is not None:
+        meaning = "Replacement cost is the PD that the best plan without it would lose."
+        sections[0] = sections[0]._replace(text=[*sections[0].text, meaning])
     return sections + [Section("Caps and floors", table=plan_view.limit_listing(plan.caps))] * bool(plan.caps)
 
 

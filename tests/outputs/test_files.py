@@ -8,6 +8,7 @@ import dendropy
 import openpyxl
 import pytest
 from Bio import Phylo
+from matplotlib.image import imread
 
 import napx_cli
 from napx_cli.spreadsheet import unescaped
@@ -69,6 +70,15 @@ def test_every_size_of_tree_is_drawn(napx, tips, budget):
 def test_the_curve_plot_has_three_curves(napx):
     napx("curve", *CRANES, "--steps", 4, "--plot", "c.svg")
     assert all(label in svg_text("c.svg") for label in ("Best plan", "Greedy", "EDGE2"))
+
+
+@pytest.mark.parametrize("stem", ["x", "Pseudoscaphirhynchus_fedtschenkoi_brevirostris"])
+def test_no_title_runs_off_the_plot_of_a_batch(napx, stem):
+    write("t.csv", "taxon,category,c\n" + "".join(f"{stem}{n},EN,100\n" for n in range(6)))
+    napx(
+        "batch", "--star", "t.csv", "--budget", 300, "--draws", 20, "--spread", "c=30%", "--out", "o", "--plot", "p.png"
+    )
+    assert (imread("p.png")[:, [0, 1, 2, -3, -2, -1]] == 1).all()
 
 
 def test_a_workbook_has_numbers_and_names_as_they_are(napx):
