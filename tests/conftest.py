@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,8 @@ from tests.helpers import ROOT
 
 
 def pytest_configure(config):
+    # A shell's background job ignores Ctrl-C, and the commands that the tests interrupt would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     os.environ.setdefault("NAPX_CACHE_DIR", str(ROOT / ".pytest_cache" / "napx"))
     os.environ["NAPX_DEBUG"] = "1"
     if data := os.environ.get("NAPX_TEST_DATA"):
