@@ -11,7 +11,6 @@ from napx_cli.errors import InputError, quoted
 from napx_cli.inputs.numbers import assignments
 from napx_cli.inputs.taxa.redlist import SCHEMES
 
-FilePath = str | os.PathLike[str]
 Input = Any
 """A path, or in Python a DendroPy tree or a DataFrame."""
 MATCH_RULES = ("exact", "cleaned", "species")
