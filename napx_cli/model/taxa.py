@@ -86,7 +86,7 @@ class Taxa:
     @classmethod
     def unknown(cls, count: int) -> "Taxa":
         """For a tree with no table."""
-        unlisted = np.full(count, Basis.UNLISTED, dtype=object)
+        unlisted = np.array([Basis.UNLISTED], dtype=object).repeat(count)
         return replace(cls.build(np.zeros(count), []), basis=unlisted, is_priced=False)
 
     @cached_property

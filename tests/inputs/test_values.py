@@ -1,11 +1,14 @@
 """Red List categories, and the amounts that flags take."""
 
+import itertools
+import random
 from decimal import Decimal
 
 import pytest
 
 import napx_cli
 from napx_cli import InputError
+from napx_cli.inputs import bulk
 from napx_cli.inputs.numbers import amount, byte_size
 from napx_cli.inputs.taxa.redlist import category_of
 from tests.helpers import write
@@ -65,3 +68,23 @@ def test_bad_amounts(text):
 
 def test_sizes():
     assert [byte_size(text) for text in ("2G", "500mb", "1.5 GiB", 4096)] == [2 << 30, 500 << 20, 3 << 29, 4096]
+
+
+@pytest.mark.parametrize("many", [1, 10**9])
+def test_numbers_in_bulk_are_exactly_those_of_float(monkeypatch, many):
+    monkeypatch.setattr(bulk, "MANY", many)
+    rng = random.Random(0)
+    texts = [
+        f"{rng.uniform(-1, 1) * 10 ** rng.randint(-9, 9):.{rng.randint(0, 14)}{rng.choice('ffE')}}"
+        for _ in range(20_000)
+    ]
+    texts += ["1e999", "1e-999", "0.000000000000000000000000123", "9007199254740993", "007", "+.5", "5."]
+    assert bulk.plain_floats(",".join(texts), len(texts)).tolist() == list(map(float, texts))
+    for text in ("".join(each) for size in range(4) for each in itertools.product("1.e+-", repeat=size)):
+        try:
+            expected = [float(text), 2.0, float(text)]
+        except ValueError:
+            expected = None
+        values = bulk.plain_floats(f"{text},2,{text}", 3)
+        assert (values if values is None else values.tolist()) == expected, text
+    assert all(bulk.plain_floats(text, 2) is None for text in ("1,nan", "1,1_0", "1,2,5", "1,٣", "1,", ",1", ",", "1"))

@@ -10,7 +10,7 @@ import numpy as np
 
 from napx_cli.errors import quoted
 from napx_cli.inputs import numbers
-from napx_cli.inputs.bulk import plain_floats
+from napx_cli.inputs.bulk import FLOAT_DIGITS, plain_floats
 from napx_cli.inputs.numbers import COMMA, POINT
 from napx_cli.inputs.tables.table import Exact, Table, Uncalculated
 from napx_cli.inputs.tables.values import BadValue, flag_value, probability, quantity
@@ -18,9 +18,7 @@ from napx_cli.model.arrays import Flags, Floats, Ints, Texts
 from napx_cli.model.money import Money
 
 T = TypeVar("T")
-FLOAT_DIGITS = 15
-"""A decimal of up to this many digits is the only one that its float rounds to."""
-_SHOWS_A_POINT = re.compile(r"\.(?![0-9]{3}\n)|[0-9]{4}\.|\n0?\.")
+_SHOWS_A_POINT = re.compile(r"\.(?![0-9]{3},)|[0-9]{4}\.|,0?\.")
 
 
 class Amounts(NamedTuple):
@@ -93,7 +91,7 @@ class Cells:
         texts = self.texts(role)
         odd = np.flatnonzero(_is_written(texts))
         is_short = not complement or max(map(len, texts), default=0) <= len("0.") + FLOAT_DIGITS
-        if is_short and (plain := plain_floats(texts[odd])) is not None:
+        if is_short and (plain := plain_floats(",".join(texts[odd]), len(odd))) is not None:
             values[odd] = np.round(1 - plain.clip(0, 1), FLOAT_DIGITS) if complement else np.abs(plain)
             is_exact = np.round(plain.clip(0, 1), FLOAT_DIGITS) == plain if complement else (plain >= 0) & (plain <= 1)
             odd = odd[~is_exact]
@@ -152,11 +150,11 @@ class Cells:
 
     def _plain_money(self, texts: Texts) -> Money | None:
         """Short runs of digits, with a point that is surely decimal, go through floats without loss."""
-        values = plain_floats(texts, b"0123456789.")
+        joined = ",".join(texts)
+        values = plain_floats(joined, len(texts), b"0123456789.")
         if values is None or max(map(len, texts), default=0) > FLOAT_DIGITS:
             return None
-        joined = "\n" + "\n".join(texts) + "\n"
-        if POINT in joined and (self.decimal == "comma" or not _SHOWS_A_POINT.search(joined)):
+        if POINT in joined and (self.decimal == "comma" or not _SHOWS_A_POINT.search(f",{joined},")):
             return None
         for decimals in range(FLOAT_DIGITS):
             units = np.rint(values * 10**decimals)

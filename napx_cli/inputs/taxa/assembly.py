@@ -49,7 +49,7 @@ def assemble(listing: Listing, layout: Layout, reader: RowReader, rows: Rows, co
     settings, matches, taxon, size = listing.settings, layout.matches, layout.taxon, len(layout.tree.names)
     unlisted = "0" if settings.unlisted is None or settings.unlisted == "drop" else settings.unlisted
     a, utility = np.full(size, flag_survival("--unlisted", unlisted, settings)), np.zeros(size)
-    basis = np.full(size, Basis.UNLISTED, dtype=object)
+    basis = np.array([Basis.UNLISTED], dtype=object).repeat(size)  # np.full would make a string for each.
     a[taxon], utility[taxon], basis[taxon] = rows.a, rows.utility, rows.basis
     for index in np.flatnonzero(matches.is_part[layout.rows] & (rows.basis != Basis.EXTINCT)):
         basis[taxon[index]] = f"{Basis.PART}{matches.names[layout.rows[index]].strip()}"

@@ -56,8 +56,8 @@ def parse(tree: TreeText) -> Parsed:
     nodes = None
     if len(statement.text) <= min(ORDINARY_SIZE, MOST_DEPTH) and not tree.in_sample:
         nodes = ordinary.nodes(statement.text[start:])
-    parent, labels, measured, texts = nodes or _nodes(statement, mask, start)
-    return Parsed(parent, labels, *_lengths(len(parent), measured, texts), marks[-1] if marks else None)
+    parent, labels, measured, lengths = nodes or _nodes(statement, mask, start)
+    return Parsed(parent, labels, *_lengths(len(parent), measured, lengths), marks[-1] if marks else None)
 
 
 def locate(tree: TreeText) -> Spans:
@@ -138,6 +138,16 @@ def _slices(text: str, starts: Ints, ends: Ints) -> list[str]:
     return [text[start:end] for start, end in zip(starts.data, ends.data, strict=True)]
 
 
+def _after_colons(text: str, colons: Ints, ends: Ints) -> str:
+    """The pieces with commas between, cut out without making a string of each."""
+    encoding, code = ("ascii", np.uint8) if text.isascii() else ("utf-32-le", np.dtype("<u4"))
+    letters = np.frombuffer(bytearray(text, encoding, "surrogatepass"), dtype=code)
+    letters[colons] = ord(",")
+    turns = np.zeros(len(text) + 1, dtype=bool)
+    turns[colons] = turns[ends] = True
+    return str(letters[np.logical_xor.accumulate(turns[:-1])][1:].data, encoding, "surrogatepass")
+
+
 def _nodes(statement: Statement, mask: Masked, start: int) -> ordinary.Nodes:
     parent, starts, colons, ends = _spans(statement, mask.text, start)
     named, measured = np.flatnonzero(colons > starts), np.flatnonzero(colons < ends)
@@ -146,19 +156,21 @@ def _nodes(statement: Statement, mask: Masked, start: int) -> ordinary.Nodes:
         labels[named] = list(map(str.strip, _slices(mask.text, starts[named], colons[named])))
     else:
         labels[named] = list(map(mask.word, starts[named].tolist(), colons[named].tolist()))
-    return ordinary.Nodes(parent, labels, measured, _slices(mask.text, colons[measured] + 1, ends[measured]))
+    return ordinary.Nodes(parent, labels, measured, _after_colons(mask.text, colons[measured], ends[measured]))
 
 
-def _lengths(nodes: int, measured: Ints, texts: list[str]) -> tuple[Floats, dict[int, str]]:
+def _lengths(nodes: int, measured: Ints, joined: str) -> tuple[Floats, dict[int, str]]:
     length, unreadable = np.full(nodes, np.nan), {}
-    if len(texts) and measured[-1] == nodes - 1:
-        texts[-1] = texts[-1].strip(_BLANK)
-        if texts[-1].upper() in ("NA", "NAN"):  # as R writes a root that has no length
-            measured, texts = measured[:-1], texts[:-1]
-    values = plain_floats(texts)
+    if len(measured) and measured[-1] == nodes - 1:
+        others, comma, own = joined.rpartition(",")
+        if own.strip(_BLANK).upper() in ("NA", "NAN"):  # as R writes a root that has no length
+            measured, joined = measured[:-1], others
+        else:
+            joined = others + comma + own.strip(_BLANK)
+    values = plain_floats(joined, len(measured))
     if values is None:
-        texts = [text.replace(HIDDEN, "").replace("\n", "").strip(_BLANK) for text in texts]
-        values = plain_floats(texts)
+        texts = [text.strip(_BLANK) for text in joined.replace(HIDDEN, "").replace("\n", "").split(",")]
+        values = plain_floats(",".join(texts), len(texts))
     if values is None:
         unreadable = {
             node: text for node, text in zip(measured.tolist(), texts, strict=True) if not _LENGTH.fullmatch(text)

@@ -26,7 +26,8 @@ class Nodes(NamedTuple):
     labels: Texts
     measured: Ints
     """The nodes that have a length."""
-    lengths: list[str]
+    lengths: str
+    """Theirs, with commas between."""
 
 
 def nodes(newick: str) -> Nodes | None:
@@ -52,5 +53,5 @@ def nodes(newick: str) -> Nodes | None:
         np.array([number.get(node.parent_node, -1) for node in number], dtype=np.int64),
         np.array([node.label or "" for node in number], dtype=object),
         np.array(list(lengths), dtype=np.int64),
-        list(lengths.values()),
+        ",".join(lengths.values()),
     )
