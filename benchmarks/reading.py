@@ -2,6 +2,7 @@
 
 import re
 import sys
+from itertools import product
 from pathlib import Path
 
 from benchmarks.commands import READ_ONLY
@@ -77,12 +78,12 @@ def matching(folder: Path) -> None:
         return
     tree, taxa, budget = cases["plants-2"]
     header, *rows = Path(taxa).read_text().splitlines()
+    named = [(name.replace("_", " "), rest) for name, _, rest in (row.partition(",") for row in rows)]
+    authors = ("".join(letters).title() for letters in product("bdgklmpt", "aeiou", repeat=4))
     tables = {
         "exact names": rows,
-        "every name with an authority": [
-            '"{} (L.) Hook.f.",{}'.format(name.replace("_", " "), rest)
-            for name, _, rest in (row.partition(",") for row in rows)
-        ],
+        "every name with the same authority": [f'"{name} (L.) Hook.f.",{rest}' for name, rest in named],
+        "every name with its own authority": [f'"{name} (L.) {next(authors)}.f.",{rest}' for name, rest in named],
         "20,000 unmatched on each side, with --matches": [
             re.sub("_", "oides_", row, count=1) if number % 7 < 2 and number < 70_000 else row
             for number, row in enumerate(rows)

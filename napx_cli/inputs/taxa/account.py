@@ -64,7 +64,7 @@ class Account:
     def aliases(self) -> dict[str, int]:
         """By the key of each name that the tree spells otherwise, its row."""
         rows = np.flatnonzero(self.matches.is_matched & (self.matches.how > SPELLING))
-        return {name_key(self.matches.names[row]): row for row in rows.tolist()}
+        return dict(zip(self.matches.key[rows], rows.tolist(), strict=True))
 
     def threatened(self, rows: Flags) -> Counter[str]:
         """By category, the taxa of these rows that are threatened and have no row that counts."""

@@ -8,6 +8,7 @@ import html
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -36,7 +37,7 @@ _PARTICLES = (
 )
 _DOUBTS = _any_of("cf cfr aff nr near sp spp species indet hybrids? complex group x")
 _PLAIN = re.compile(r"([A-Z][a-z]+)[ _]([a-z]{3,})")
-_MARKUP = re.compile(r"</?(?:i|em|b|strong)>|\\(?:textit|emph)\b|[*†{}]", re.IGNORECASE)
+_MARKUP = re.compile(r"</?(?i:i|em|b|strong)>|\\(?i:textit|emph)\b|[*†{}]")
 _HEAD = re.compile(rf"(?:[xX] )?({_WORD})(?: ?\((?:= ?|(?=[A-Z]))\w+\)| -[A-Z]\w+-)*(?: [xX])? ({_WORD})(?=$|[ ,(])")
 _NOT_AN_EPITHET = re.compile(rf"{_DOUBTS}|{_any_of('ssp subsp var gen and or')}")
 _TAG = re.compile(
@@ -47,15 +48,16 @@ _DOUBT = re.compile(rf"[?+]|(?<![\w.])(?:{_DOUBTS}|auct|non|nec)(?!\w)| X(?= |$)
 _RANK = re.compile(rf"(?:^| ){_any_of('ssp subsp subspecies var variety subvar f fo forma')}\b\.? ?(?=[a-z]{{3}})")
 _EPITHETS = re.compile(rf"(?: ?(?!{_any_of(_PARTICLES)}\b)[a-z][a-z-]+(?=$|[ ,(]))*")
 _YEAR = re.compile(r"(?:1[789]|20)\d\d[a-z]?")
-_GROUPS = re.compile(
-    r"\b(?:(?:sub)?populations?|pop|subspecies|dps|esu|stock|form|race|lineage|clade)\b", re.IGNORECASE
-)
+_GROUPS = re.compile(r"\b(?:(?:sub)?populations?|pop|subspecies|dps|esu|stock|form|race|lineage|clade)\b")
 _PLACES = re.compile(
     r"\b(?:(?:north|south|east|west)(?:ern)?|central|islands?|isl?|mainland|mt|mount|mountains?|rivers?|lakes?|coast"
-    r"|basin|region|territory|province|sea|ocean|gulf|u\.s|u\.k|n\.s\.w)\b",
-    re.IGNORECASE,
+    r"|basin|region|territory|province|sea|ocean|gulf|u\.s|u\.k|n\.s\.w)\b"
 )
 _LATIN = re.compile(r"[A-Z][a-z]+(?:a|us|um|is|es|ys|ps|x) [a-z]+(?:a|us|um|is|i|ae|es|ns)\b")
+_IN_BRACKETS = re.compile(r"\( ?([A-Z][a-z]+ (?:[^()]|\([^()]*\))*?) ?\)")
+_AUTHOR_WORDS = re.compile(r"[^\s(),&\[\];:]+")
+_SURNAME = re.compile(r"[^\W\d_](?:[^\W\d_]|[-.'’])*")
+_PARTICLE_SET = frozenset(_PARTICLES.split())
 _WHOLE_RANGE = ("", "wherever found", "entire")
 
 
@@ -93,7 +95,7 @@ def _tidied(text: str) -> str:
 
 
 def _bracketed(text: str) -> Iterator[tuple[str, str, str]]:
-    for found in re.finditer(r"\( ?([A-Z][a-z]+ (?:[^()]|\([^()]*\))*?) ?\)", text):
+    for found in _IN_BRACKETS.finditer(text):
         yield text[: found.start()], found[1], text[found.end() :]
 
 
@@ -101,7 +103,14 @@ def _scientific(text: str) -> _Reading | None:
     head = _HEAD.match(text)
     if head is None or _NOT_AN_EPITHET.fullmatch(head[2].lower()):
         return None
-    tail = _TAG.sub("", text[head.end() :])
+    tail = _after_species(text[head.end() :])
+    return tail and _Reading(Name(f"{head[1]} {head[2]}".lower(), tail.name.below), tail.has_author, tail.bare)
+
+
+@lru_cache(maxsize=10_000)  # A few authors named most species.
+def _after_species(text: str) -> _Reading | None:
+    """Its species is left empty."""
+    tail = _TAG.sub("", text)
     if _DOUBT.search(tail):
         return None
     below: list[str] = []
@@ -117,7 +126,7 @@ def _scientific(text: str) -> _Reading | None:
             has_author = not _YEAR.search(rest)
         else:
             below += _words(rest)
-    return _Reading(Name(f"{head[1]} {head[2]}".lower(), tuple(below)), has_author, bare)
+    return _Reading(Name("", tuple(below)), has_author, bare)
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -126,14 +135,15 @@ def _words(text: str) -> tuple[str, ...]:
 
 def _is_authority(text: str) -> bool | None:
     """None if it could as well be a place."""
-    words = re.findall(r"[^\s(),&\[\];:]+", text)
-    dated = any(map(_YEAR.fullmatch, words))
-    names = [word for word in words if not _YEAR.fullmatch(word) and word.rstrip(".") not in _PARTICLES.split()]
-    if not names or _GROUPS.search(text) or (_PLACES.search(text) and not dated):
+    words = _AUTHOR_WORDS.findall(text)
+    names = [word for word in words if not _YEAR.fullmatch(word)]
+    dated = len(names) < len(words)
+    names = [word for word in names if word.rstrip(".") not in _PARTICLE_SET]
+    if not names or _GROUPS.search(text.lower()) or (not dated and _PLACES.search(text.lower())):
         return False
     for word in names:
         is_code = word.isupper() and "." not in word and len(word) > 1 and not dated
-        if word.islower() or is_code or not re.fullmatch(r"[^\W\d_](?:[^\W\d_]|[-.'’])*", word):
+        if word.islower() or is_code or not _SURNAME.fullmatch(word):
             return False
     is_shortened = any("." in word and word not in ("N.", "S.", "E.", "W.", "St.") for word in words)
     if dated or is_shortened or re.match(r"\(.*\) ?\w", text) or re.search(r"\b(?:ex|et|de|van|von) ", text):

@@ -28,15 +28,16 @@ class Matches:
     is_part: Flags
     """Whether it is not quite the same taxon as its tip. Such a row may also have matched by a synonym."""
     reason: Texts
+    key: Texts
+    """The key of its name, if that was sought among the tips and is not spelled as one."""
     spare_tips: list[int] = field(default_factory=list)
     """Further tips of listed species, which are left out of the tree."""
 
     @classmethod
     def of(cls, names: Texts) -> "Matches":
         count = len(names)
-        return cls(
-            names, np.full(count, ABSENT), np.full(count, NONE), np.zeros(count, bool), np.full(count, "", object)
-        )
+        reason, key = np.full((2, count), "", dtype=object)
+        return cls(names, np.full(count, ABSENT), np.full(count, NONE), np.zeros(count, bool), reason, key)
 
     @property
     def is_matched(self) -> Flags:
@@ -89,6 +90,8 @@ class Matcher:
 
     def reading(self, readings: list[Name]) -> Name | None:
         """The one that the tree knows; none if it knows two."""
+        if len(readings) == 1:
+            return readings[0]
         known = [name for name in readings if name.species in self._by_species]
         return None if len({name.species for name in known}) > 1 else next(iter(known or readings[::-1]), None)
 
@@ -101,7 +104,8 @@ class Matcher:
         matches.tip[rows] = self.index.find_exactly(matches.names[rows])
         matches.how[rows[matches.tip[rows] != ABSENT]] = EXACT
         rows = rows[matches.tip[rows] == ABSENT]
-        matches.tip[rows] = [self.index.find(name) for name in matches.names[rows]]
+        matches.key[rows] = list(map(name_key, matches.names[rows]))
+        matches.tip[rows] = list(map(self.index.find_key, matches.key[rows]))
         matches.how[rows[matches.tip[rows] != ABSENT]] = SPELLING
         rows = rows[matches.tip[rows] == ABSENT]
         if len(rows):
@@ -127,8 +131,8 @@ class _Loosely:
         self.takes_parts = matcher.rule == "species"
         self.taken = set(matches.tip[matches.is_matched].tolist())
         by_key = defaultdict(list)
-        for row in rows.tolist():
-            by_key[name_key(matches.names[row])].append(row)
+        for row, key in zip(rows.tolist(), matches.key[rows], strict=True):
+            by_key[key].append(row)
         self.claims = [_Claim(rows) for rows in by_key.values()]
         names = [matches.names[claim.rows[0]] for claim in self.claims]
         for claim, readings in zip(self.claims, parse_names(names, len(matches.names)), strict=True):
@@ -176,7 +180,7 @@ class _Loosely:
     def _synonym_tip(self, claim: _Claim) -> int:
         matcher, row = self.matcher, claim.rows[0]
         cleans = matcher.rule != "exact"
-        names = matcher.synonyms.of(name_key(self.matches.names[row]))
+        names = matcher.synonyms.of(self.matches.key[row])
         names = names or (matcher.synonyms.of(claim.name) if claim.name and cleans else [])
         if self.other_names is not None:
             names = [*names, *(name for row in claim.rows for name in split_synonyms(self.other_names[row]))]

@@ -54,7 +54,10 @@ class NameIndex:
     def find(self, name: str) -> int:
         """The name's number, or ABSENT, or AMBIGUOUS."""
         number = self.exact.get(name)
-        return self._loose.get(name_key(name), ABSENT) if number is None else number
+        return self.find_key(name_key(name)) if number is None else number
+
+    def find_key(self, key: str) -> int:
+        return self._loose.get(key, ABSENT)
 
     def find_exactly(self, names: list[str] | Texts) -> Ints:
         if self._column.is_unique:
