@@ -41,7 +41,7 @@ def with_alternatives(problem: Problem, budget: Decimal, settings: SolverSetting
 def _unlike(plan: Plan, differ: Amount) -> Limit:
     """A cap on how many are kept of the rows and actions that a plan pays for by choice."""
     taxa = plan.problem.taxa
-    is_only = np.bincount(taxa.owner[taxa.allowed], minlength=len(taxa.a)) == 1
+    is_only = taxa.count_options(taxa.allowed) == 1
     is_locked = np.append((taxa.locked_in & is_only)[taxa.owner], taxa.actions.locked_in)
     items = np.flatnonzero(plan.paid & (taxa.costs.units > 0) & ~is_locked)
     fewer = max(math.ceil(differ.of(Decimal(len(items)))), 1)

@@ -21,7 +21,7 @@ from napx_cli.model.taxa import UNFUNDED, Taxa
 from napx_cli.solvers import dispatch, greedy
 from napx_cli.solvers.choices import Choices
 from napx_cli.solvers.clades import Clades, spread
-from napx_cli.solvers.core import Core, cheapest_pick, choice_for, fold, measure, pick_for
+from napx_cli.solvers.core import Core, cheapest_pick, choice_for, fold, measure, nodes_of, pick_for
 from napx_cli.solvers.job import FINEST_GAP, NOTHING, Job, Outcome
 from napx_cli.solvers.napx import envelopes
 from napx_cli.solvers.napx.screen import find_ranges
@@ -93,9 +93,7 @@ class _Sample:
 
     def _twins(self, core: Core) -> Ints:
         """The nodes in this core of the lead's tips."""
-        node_of = np.empty(len(core.base) + 1, dtype=np.int64)
-        node_of[core.taxon] = np.arange(len(core.taxon))
-        return node_of[self.lead.taxon[self.tips]]
+        return nodes_of(core, self.lead.taxon[self.tips])
 
     def _survey(self, core: Core, twins: Ints, pick: Ints) -> tuple[float, Floats]:
         """A pick's loss on one tree, and the weights of the lead's tips."""
@@ -212,11 +210,7 @@ class _Sample:
 
     def _windows(self, excess: Floats, gap: float) -> list[float]:
         doubtful = np.sort(excess[excess <= gap])[len(self.tips) :]
-        return (
-            [float(doubtful[FIRST_OPEN])] * (len(doubtful) > 2 * FIRST_OPEN) + [math.inf]
-            if len(doubtful) > FIRST_OPEN
-            else [math.inf]
-        )
+        return [float(doubtful[FIRST_OPEN]), math.inf] if len(doubtful) > 2 * FIRST_OPEN else [math.inf]
 
     def _narrowed(self, keep: Flags) -> tuple[Choices, Ints]:
         """The problem that is left with only these options, and the choice of the taxa that it settles."""

@@ -16,6 +16,18 @@ Units = NDArray[Any]
 """Whole amounts of money: 64-bit, or Python integers if their sum is too large for that."""
 
 
+def shifted(links: Ints, by: int) -> Ints:
+    """Numbers of nodes, moved along. -1 still means none."""
+    return np.where(links < 0, -1, links + by)
+
+
+def chain_ends(following: Ints) -> Ints:
+    """By place, where its chain ends: at a place that follows itself. Each round doubles the steps taken."""
+    while not np.array_equal(further := following[following], following):
+        following = further
+    return following
+
+
 def totals(places: Ints | Links, values: Floats, size: int = 0) -> Floats:
     """By place, the sum of its values."""
     return np.bincount(places, values, size).astype(np.float64, copy=False)

@@ -64,7 +64,7 @@ class Drawer:
         """By taxon, whether none of its chances varies."""
         assert self.ranges is not None
         a, b = ((each.place > 0) | (each.span.high > each.span.low) for each in (self.ranges.a, self.ranges.b))
-        return np.asarray(~a & (np.bincount(self.taxa.owner[b], minlength=len(a)) == 0))
+        return np.asarray(~a & (self.taxa.count_options(b) == 0))
 
     @property
     def varies(self) -> bool:
@@ -104,7 +104,7 @@ def _unlocked(taxa: Taxa) -> Taxa:
     """Without the locks on taxa that funding would not help."""
     if not taxa.locked_in.any():
         return taxa
-    return replace(taxa, locked_in=taxa.locked_in & (np.bincount(taxa.owner[taxa.allowed], minlength=len(taxa.a)) > 0))
+    return replace(taxa, locked_in=taxa.locked_in & (taxa.count_options(taxa.allowed) > 0))
 
 
 def in_order(taxa: Taxa) -> tuple[Taxa, Ints]:

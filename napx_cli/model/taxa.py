@@ -150,6 +150,10 @@ class Taxa:
         np.minimum.at(least, self.owner[is_best], self.costs_alone[is_best])
         return self._cheapest(is_best & np.asarray(self.costs_alone == least[self.owner], dtype=bool))
 
+    def count_options(self, eligible: Flags) -> Ints:
+        """By taxon."""
+        return np.bincount(self.owner[eligible], minlength=len(self.a))
+
     def highest(self, eligible: Flags) -> Ints:
         """The choice of each taxon's eligible option with the highest b."""
         highest = self.a.copy()
@@ -214,7 +218,7 @@ class Taxa:
     @cached_property
     def least_spend(self) -> int:
         """What the locks surely cost. They can cost more, if a locked taxon has a choice of actions."""
-        is_alone = np.bincount(self.owner[self.allowed], minlength=len(self.a)) == 1
+        is_alone = self.count_options(self.allowed) == 1
         forced = self.paid(np.where(is_alone, self.least, UNFUNDED))[len(self.b) :]
         return int(self.units[self.chosen(self.least)].sum()) + int(self.actions.units[forced].sum())
 

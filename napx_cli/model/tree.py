@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from napx_cli.model.arrays import Flags, Floats, Ints, Texts
+from napx_cli.model.arrays import Flags, Floats, Ints, Texts, chain_ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +62,7 @@ class Tree:
         """By node, the node of its clade's first tip."""
         first = np.arange(len(self.parent))
         np.minimum.at(first, self.parent[:-1], first[:-1].copy())
-        while not np.array_equal(further := first[first], first):  # Each round doubles the way down.
-            first = further
-        return first
+        return chain_ends(first)
 
     @cached_property
     def last_tips(self) -> Ints:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from napx_cli.model.arrays import Flags, Floats, Ints, Links, totals
+from napx_cli.model.arrays import Flags, Floats, Ints, Links, chain_ends, shifted, totals
 from napx_cli.model.problem import Problem
-from napx_cli.solvers.core import Core, open_core
+from napx_cli.solvers.core import open_core
 from napx_cli.solvers.napx.screen import find_ranges
 
 
@@ -21,10 +21,6 @@ def spread(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
     """Every number of several ranges, and which range each is from."""
     which = np.repeat(np.arange(len(starts)), ends - starts)
     return np.arange(len(which)) + (ends - (ends - starts).cumsum())[which], which
-
-
-def shifted(links: Ints, by: int) -> Ints:
-    return np.where(links < 0, -1, links + by)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +46,9 @@ class Clades:
 
     @classmethod
     def of_problem(cls, problem: Problem) -> "Clades":
-        return cls.of_core(open_core(problem))
-
-    @classmethod
-    def of_core(cls, core: Core) -> "Clades":
-        """Ratios are relative to each tip's first option."""
+        core = open_core(problem)
         is_tip = core.left < 0
-        first = np.where(is_tip, np.arange(len(is_tip)), core.left)
-        while not np.array_equal(further := first[first], first):
-            first = further
+        first = chain_ends(np.where(is_tip, np.arange(len(is_tip)), core.left))
         end, weight = is_tip.cumsum(), core.length * find_ranges(core).high_product
         return cls(
             core.taxon[is_tip].astype(np.int32), end[first] - 1, end, core.left, core.right, weight, len(core.base)

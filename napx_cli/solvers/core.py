@@ -236,6 +236,13 @@ def pick_for(core: Core, choice: Ints) -> Ints:
     return pick
 
 
+def nodes_of(core: Core, taxa: Ints) -> Ints:
+    """The tips of these taxa, which the core must hold. For -1, some inner node."""
+    node_of = np.empty(len(core.base) + 1, dtype=np.int64)
+    node_of[core.taxon] = np.arange(len(core.taxon))
+    return node_of[taxa]
+
+
 def cheapest_pick(core: Core) -> Ints:
     return core.first[:-1].copy()
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from napx_cli.jit import helper, kernel
-from napx_cli.model.arrays import Flags, Floats, Ints
-from napx_cli.solvers.core import Core, cheapest_pick, choice_for
+from napx_cli.model.arrays import Flags, Floats, Ints, shifted
+from napx_cli.solvers.core import Core, cheapest_pick, choice_for, nodes_of
 from napx_cli.solvers.job import Job, Outcome
 
 NEGLIGIBLE = 1e-30
@@ -43,21 +43,16 @@ def forest_of(cores: Sequence[Core]) -> Forest:
     if len(cores) == 1:
         return Forest(lead.parent, lead.left, lead.right, lead.length, lead.scale, np.arange(nodes), *options)
 
-    def shifted(links: list[Ints]) -> Ints:
-        return np.concatenate([np.where(link < 0, -1, link + t * nodes) for t, link in enumerate(links)])
-
-    def twins(core: Core) -> Ints:
-        node_of = np.empty(len(core.base) + 1, dtype=np.int64)
-        node_of[core.taxon] = np.arange(nodes)
-        return node_of[lead.taxon]
+    def joined(links: list[Ints]) -> Ints:
+        return np.concatenate([shifted(link, t * nodes) for t, link in enumerate(links)])
 
     return Forest(
-        shifted([core.parent for core in cores]),
-        shifted([core.left for core in cores]),
-        shifted([core.right for core in cores]),
+        joined([core.parent for core in cores]),
+        joined([core.left for core in cores]),
+        joined([core.right for core in cores]),
         np.concatenate([core.length for core in cores]),
         np.concatenate([core.scale for core in cores]),
-        shifted([twins(core) for core in cores]),
+        joined([nodes_of(core, lead.taxon) for core in cores]),
         *options,
     )
 

@@ -40,7 +40,7 @@ def apply_locks(problem: Problem, settings: InputSettings, open_file: Callable[[
         return found
 
     def require(possible: Flags, fault: str) -> None:
-        stuck = np.flatnonzero(locked_in & (np.bincount(taxa.owner[possible], minlength=len(locked_in)) == 0))
+        stuck = np.flatnonzero(locked_in & (taxa.count_options(possible) == 0))
         if len(stuck):
             raise InputError(f"--lock-in: {examples([problem.names[tip] for tip in stuck])}: {fault}")
 

@@ -21,20 +21,17 @@ class Domain(NamedTuple):
     def whole(cls, choices: Choices) -> "Domain":
         return cls(choices.taxa.allowed, choices.taxa.locked_in, choices.taxa.actions.locked_in)
 
-    def counts(self, choices: Choices) -> Ints:
-        return np.bincount(choices.taxa.owner[self.may], minlength=len(self.must))
-
     def settled(self, choices: Choices) -> Ints:
         """The choice of the taxa that have only one option, and have to take it."""
         taxa = choices.taxa
-        return np.where(self.must & (self.counts(choices) == 1), taxa.highest(self.may), UNFUNDED)
+        return np.where(self.must & (taxa.count_options(self.may) == 1), taxa.highest(self.may), UNFUNDED)
 
     def narrowed(self, choices: Choices) -> "Domain | None":
         """Without options that cannot fit, or that a free one is as good as. None if no plan is left."""
         taxa, domain = choices.taxa, self
         options, actions = len(taxa.b), taxa.actions
         while True:
-            if (domain.must & (domain.counts(choices) == 0)).any():
+            if (domain.must & (taxa.count_options(domain.may) == 0)).any():
                 return None
             paid = taxa.paid(domain.settled(choices), domain.on)
             may, must, on = domain.may.copy(), domain.must, paid[options:]
