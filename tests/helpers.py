@@ -25,6 +25,8 @@ from napx_cli.model.tree import Tree
 
 ROOT = Path(__file__).resolve().parent.parent
 CRANES = ("cranes.nwk", "cranes.csv")
+PROGRAMME = ("cranes-programme.csv", "--actions", "cranes-actions.csv", "--unlisted", "LC")
+"""The sample's programme, without its tree."""
 COMMAND = [sys.executable, "-m", "napx_cli"]
 SHAPES = ("random", "balanced", "caterpillar", "star", "one-child", "bushy")
 

@@ -11,7 +11,7 @@ import pytest
 
 import napx_cli
 from napx_cli.inputs.settings import InputSettings
-from tests.helpers import CRANES, write
+from tests.helpers import CRANES, PROGRAMME, write
 
 
 def test_the_public_names():
@@ -48,17 +48,8 @@ def test_bad_input_raises_the_one_error():
         napx_cli.solve(napx_cli.load(*CRANES), 1, method="magic")
 
 
-PROGRAMME = {"actions": "cranes-actions.csv", "unlisted": "LC", "caps": {"region:*": "1.5M"}}
-FLAGS = (
-    "cranes.nwk",
-    "cranes-programme.csv",
-    "--actions",
-    "cranes-actions.csv",
-    "--unlisted",
-    "LC",
-    "--cap",
-    "region:*=1.5M",
-)
+KEYWORDS = {"actions": "cranes-actions.csv", "unlisted": "LC", "caps": {"region:*": "1.5M"}}
+FLAGS = ("cranes.nwk", *PROGRAMME, "--cap", "region:*=1.5M")
 
 
 @pytest.mark.parametrize(
@@ -75,7 +66,7 @@ FLAGS = (
 def test_objects_give_the_frames_that_the_commands_give_for_files(napx, call, command):
     write("list.txt", "lakes\ntrade\n")
     tree, taxa = dendropy.Tree.get(path="cranes.nwk", schema="newick", preserve_underscores=True), pd.read_csv(FLAGS[1])
-    frame = call(napx_cli.load(tree, taxa, **PROGRAMME | {"actions": pd.read_csv("cranes-actions.csv")})).to_frame()
+    frame = call(napx_cli.load(tree, taxa, **KEYWORDS | {"actions": pd.read_csv("cranes-actions.csv")})).to_frame()
     if "actions" in frame:
         frame["actions"] = frame["actions"].map(";".join)
     ours = pd.read_csv(io.StringIO(frame.to_csv(index=False)))
@@ -84,7 +75,7 @@ def test_objects_give_the_frames_that_the_commands_give_for_files(napx, call, co
 
 
 def test_a_programmes_plan_has_the_commands_fields_and_scores_in_every_form(napx):
-    problem = napx_cli.load(*FLAGS[:2], **PROGRAMME)
+    problem = napx_cli.load(*FLAGS[:2], **KEYWORDS)
     plan, result = (
         napx_cli.solve(problem, "3M", alternatives=1),
         napx.json("solve", *FLAGS, "--budget", "3M", "--alternatives", 1, "-o", "p.xlsx"),

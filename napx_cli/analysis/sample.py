@@ -159,7 +159,3 @@ class SampleSummary:
     seconds: float
     """In the solver, over all solves."""
     length_unit: str = ""
-
-    @property
-    def solve_word(self) -> str:
-        return "draw" if self.draws.count else "tree"

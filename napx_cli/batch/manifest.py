@@ -42,10 +42,6 @@ class Manifest:
     def solves(self) -> int:
         return self.trees * len(self.draws.numbers)
 
-    @property
-    def solve_word(self) -> str:
-        return "draw" if self.draws.count else "tree"
-
     @cached_property
     def run_id(self) -> str:
         identity = [[each["sha256"] for each in self.inputs], self.options]

@@ -155,7 +155,7 @@ def _require_finished(folder: Path, manifest: Manifest, done: set[int]) -> None:
     missing = [number for number in range(1, manifest.solves + 1) if number not in done]
     if not missing:
         return
-    what = f"{counted(len(missing), manifest.solve_word)} of {manifest.solves:,} not done"
+    what = f"{counted(len(missing), manifest.draws.solve_word)} of {manifest.solves:,} not done"
     if count := shards.recorded_count(folder):
         late = shards.unfinished(count, manifest.solves, done)
         raise InputError(

@@ -44,7 +44,7 @@ def run_shard(request: Request, manifest: Manifest, shard: Shard, jobs: int) -> 
         fit = Fitter(manifest.names, manifest.dropped, manifest.parts, request.added_trees, request.reading)
         worker, saver = Worker(manifest, fit, request.solving), _Saver(request, manifest)
         with (
-            progress.task(f"{manifest.solve_word.title()}s", len(todo)) as task,
+            progress.task(f"{manifest.draws.solve_word.title()}s", len(todo)) as task,
             closing(run_tasks(worker, _tasks(request, manifest, todo), min(jobs, len(todo)))) as results,
         ):
             try:

@@ -86,14 +86,14 @@ def batch(trees: tuple[str, ...], taxa: str, budgets: tuple[str, ...], out: Path
     if flags["shard"]:
         write_files(session.files)
         say(
-            f"Shard {shard.number}/{shard.of}: {counted(report.solved, manifest.solve_word)} done now, "
+            f"Shard {shard.number}/{shard.of}: {counted(report.solved, manifest.draws.solve_word)} done now, "
             f"{report.skipped:,} before. "
             "When all shards have ended, run `napx merge`."
         )
         report_left_out(report.left_out)
         return
     if report.skipped:
-        say(f"{counted(report.skipped, manifest.solve_word)} already done in {out}, and skipped.")
+        say(f"{counted(report.skipped, manifest.draws.solve_word)} already done in {out}, and skipped.")
     finish_batch(session, out, manifest)
 
 

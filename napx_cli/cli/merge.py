@@ -8,6 +8,7 @@ import click
 from napx_cli.atomic import IN_USE, is_in_use
 from napx_cli.cli import options
 from napx_cli.errors import InputError
+from napx_cli.inputs.settings import InputSettings
 from napx_cli.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def finish_batch(session: "Session", folder: Path, manifest: "Manifest") -> None
     if manifest.options.get("method") == "published":  # Its ε is of another kind.
         stored.pop("epsilon", None)
     settings = SolverSettings(**stored | ({} if flags["time_limit"] is None else {"time_limit": flags["time_limit"]}))
-    unit = flags["length_unit"] or "taxa" * manifest.options.get("star", False)
+    unit = InputSettings(length_unit=flags["length_unit"], star=manifest.options.get("star", False)).unit
     summary = summarise(folder, manifest, settings, flags["jobs"] or allotted_cpus(), unit)
     view = sample_view(summary)
     session.inputs, session.seconds["solve"] = manifest.inputs, summary.seconds

@@ -60,5 +60,5 @@ def _text(value: object, is_missing: bool) -> str:
     if is_missing or isinstance(value, list | tuple):
         return "" if is_missing else ";".join(map(str, value))  # type: ignore[call-overload]
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
-        return Exact(f"{value:.15g}" if isinstance(value, float) else value)
+        return Exact.of(value)
     return str(value)

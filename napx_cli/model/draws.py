@@ -29,6 +29,11 @@ class Draws:
     def numbers(self) -> range:
         return range(1, self.count + 1) if self.count else range(1)
 
+    @property
+    def solve_word(self) -> str:
+        """What users are told that a solve is."""
+        return "draw" if self.count else "tree"
+
     def solve_number(self, tree: int, draw: int) -> int:
         """From 1, tree by tree."""
         return (tree - 1) * len(self.numbers) + max(draw, 1)

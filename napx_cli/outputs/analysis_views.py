@@ -22,7 +22,7 @@ def curve_view(curve: Curve) -> View:
             name: getattr(point, name)
             for name in (*records.POINT_FIELDS, "entered", "left", "baseline_taxa", "expected_taxa")
         }
-        return own | {"selected": records.selected_rows(point.selected), "actions": records.action_rows(point.actions)}
+        return own | records.funded_fields(point.selected, point.actions)
 
     def fields() -> dict[str, Any]:
         own = {name: getattr(first, name) for name in ("method", "epsilon", "total_pd", "baseline_pd", "listed")}

@@ -80,8 +80,8 @@ def draw_sample(summary: SampleSummary, budgets: Sequence[BudgetSummary]) -> Fig
     for each, part in zip(budgets, figure.subfigures(len(budgets), squeeze=False).flat, strict=True):
         part.suptitle(f"{scope(summary)}, at a budget of {money(each.budget, each.taxa.currency)}", fontweight="bold")
         axes = part.subplot_mosaic([["picks", "kept"], ["picks", "other"]])
-        _draw_picks(axes["picks"], each, summary.solve_word)
-        _draw_kept(axes["kept"], each, summary.solve_word)
+        _draw_picks(axes["picks"], each, summary.draws.solve_word)
+        _draw_kept(axes["kept"], each, summary.draws.solve_word)
         if np.ptp(each.costs):
             _draw_costs(axes["other"], each)
         else:
@@ -118,9 +118,10 @@ def _draw_costs(axes: Axes, each: BudgetSummary) -> None:
 
 def _draw_gains(axes: Axes, each: BudgetSummary, summary: SampleSummary) -> None:
     gains = np.array([plan.expected_pd - plan.baseline_pd for plan in each.per_tree])
-    _histogram(axes, gains, summary.solve_word, each.gain, "The one plan's mean gain")
+    _histogram(axes, gains, summary.draws.solve_word, each.gain, "The one plan's mean gain")
     axes.set(
-        title=f"What each {summary.solve_word}'s own plan gains", xlabel=_in("Gain in expected PD", summary.length_unit)
+        title=f"What each {summary.draws.solve_word}'s own plan gains",
+        xlabel=_in("Gain in expected PD", summary.length_unit),
     )
 
 

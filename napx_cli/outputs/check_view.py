@@ -7,6 +7,7 @@ from napx_cli.errors import counted
 from napx_cli.inputs.load import Reading
 from napx_cli.inputs.taxa.account import Account
 from napx_cli.inputs.taxa.redlist import CATEGORIES, EXTINCT, REGIONALLY_EXTINCT, THREATENED, UNASSESSED
+from napx_cli.inputs.taxa.roles import unused_columns
 from napx_cli.inputs.trees.build import TreeFile
 from napx_cli.model.taxa import Taxa
 from napx_cli.outputs.records import MATCH_FIELDS
@@ -115,7 +116,7 @@ def _table_fields(reading: Reading) -> dict[str, Any] | None:
     if listing is None or source is None:
         return None
     table = listing.table
-    used = {column for columns in listing.roles.values() for column in columns}
+    unused = (table.header[column] for column in unused_columns(table, listing.roles))
     fields: dict[str, Any] = {
         "file": source.name,
         "format": table.format,
@@ -123,7 +124,7 @@ def _table_fields(reading: Reading) -> dict[str, Any] | None:
         "gzip": source.compressed,
         "rows": len(table.lines),
         "columns": {role: "+".join(table.header[each] for each in columns) for role, columns in listing.roles.items()},
-        "unused_columns": [text for column, text in enumerate(table.header) if column not in used and text.strip()],
+        "unused_columns": [text for text in unused if text.strip()],
     }
     if joined is not None:
         counts, taxa = joined.categories, joined.taxa or Taxa.unknown(0)

@@ -84,7 +84,7 @@ def _alternative(plan: Plan) -> dict[str, Any]:
     own = {
         name: getattr(plan, name) for name in ("cost", "expected_pd", "status", "gap", "baseline_taxa", "expected_taxa")
     }
-    return own | {"selected": records.selected_rows(plan.selected), "actions": records.action_rows(plan.actions)}
+    return own | records.funded_fields(plan.selected, plan.actions)
 
 
 def funded_facts(taxa: Taxa, selected: int, actions: Sequence[FundedAction]) -> list[tuple[str, str]]:

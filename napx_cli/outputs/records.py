@@ -29,6 +29,11 @@ def action_rows(actions: Sequence[FundedAction], explained: bool = False) -> Row
     return _by_attribute(actions, FundedAction._fields[: None if explained else -1])
 
 
+def funded_fields(selected: Sequence[Funded], actions: Sequence[FundedAction]) -> dict[str, Rows]:
+    """Of a plan that stands inside another result."""
+    return {"selected": selected_rows(selected), "actions": action_rows(actions)}
+
+
 def limit_rows(uses: Sequence[LimitUse]) -> Rows:
     return Rows.of(LimitUse._fields, uses)
 

@@ -234,7 +234,7 @@ def _taxa_section(plan: Plan) -> Section:
 
 
 def sample_report(summary: SampleSummary, provenance: dict[str, Any]) -> bytes:
-    sections, taxa, word = [], summary.budgets[0].taxa, summary.solve_word
+    sections, taxa, word = [], summary.budgets[0].taxa, summary.draws.solve_word
     for each in summary.budgets:
         pd = Lengths(each.gain, each.expected_pd, unit=summary.length_unit)
         means = (

@@ -96,7 +96,7 @@ def per_tree_rows(summary: SampleSummary) -> Rows:
 
 def _budget_fields(summary: SampleSummary, each: BudgetSummary) -> dict[str, Any]:
     plan = {name: getattr(each, name) for name in (*PLAN_FIELDS, "share_of_best")}
-    plan |= {"selected": records.selected_rows(each.selected), "actions": records.action_rows(each.actions)}
+    plan |= records.funded_fields(each.selected, each.actions)
     return {
         "budget": each.budget,
         "plan": plan | {"caps": records.limit_rows(each.caps)},
@@ -123,7 +123,7 @@ def budget_facts(summary: SampleSummary, each: BudgetSummary) -> Facts:
         ("Upper bound", f"{pd(each.upper_bound)}, a gap of {percent(each.gap)} of the best gain"),
         ("Status", each.status),
         (
-            f"Each {summary.solve_word}'s own plan",
+            f"Each {summary.draws.solve_word}'s own plan",
             f"mean {pd(spread['mean'])}, from {pd(spread['min'])} to {pd(spread['max'])}",
         ),
     ]
@@ -132,7 +132,7 @@ def budget_facts(summary: SampleSummary, each: BudgetSummary) -> Facts:
 
 def findings(summary: SampleSummary, each: BudgetSummary, name_of: Namer = str) -> list[str]:
     """Whether the plan holds, in plain words. `name_of` words a taxon's name."""
-    word, picks = summary.solve_word, each.picks
+    word, picks = summary.draws.solve_word, each.picks
     kind = ("action",) if each.taxa.actions else ("taxon", "taxa")
 
     def names(rows: Sequence[Share]) -> str:
@@ -180,7 +180,7 @@ def frequency_listings(summary: SampleSummary, each: BudgetSummary, name_of: Nam
     for first, shares in kinds:
         columns = [
             first,
-            Column(f"share of {summary.solve_word}s"),
+            Column(f"share of {summary.draws.solve_word}s"),
             *map(name_column, ("chosen", "in the one plan")),
             Column("cost"),
             name_column("risk assumed"),

@@ -10,9 +10,9 @@ import pytest
 import napx_cli
 from napx_cli.model.draws import Drawer, Draws
 from napx_cli.model.problem import Problem
-from tests.helpers import CRANES, ROOT, all_plans, write
+from tests.helpers import CRANES, PROGRAMME, ROOT, all_plans, write
 
-PROGRAMME = ("cranes-programme.csv", "--actions", "cranes-actions.csv", "--unlisted", "LC", "--cap", "region:*=1.5M")
+CAPPED = (*PROGRAMME, "--cap", "region:*=1.5M")
 RISKS = {"LC": 0.060625, "NT": 0.12125, "VU": 0.2425, "EN": 0.485, "CR": 0.97}
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -75,7 +75,7 @@ def summary(folder):
     return document["budgets"], Path(folder, "per-tree.csv").read_text()
 
 
-@pytest.mark.parametrize("table", [("cranes-redlist.csv", "--spread", "c=30%"), PROGRAMME])
+@pytest.mark.parametrize("table", [("cranes-redlist.csv", "--spread", "c=30%"), CAPPED])
 @pytest.mark.parametrize("trees", [1, 3])
 def test_the_summary_does_not_depend_on_how_the_work_is_divided(napx, table, trees):
     write("t.nwk", "\n".join(Path("cranes-20-trees.nwk").read_text().splitlines()[:trees]))

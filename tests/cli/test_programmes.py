@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import CRANES, read_csv, write, write_hard_programme
+from tests.helpers import CRANES, PROGRAMME, read_csv, write, write_hard_programme
 
-SAMPLE = ("cranes.nwk", "cranes-programme.csv", "--actions", "cranes-actions.csv", "--unlisted", "LC")
+SAMPLE = ("cranes.nwk", *PROGRAMME)
 SOLVE = ("solve", *SAMPLE, "--budget", "2M")
 ACTIONS = "action,cost,region,staff\nx,10,north,1\ny,5,south,2.5\nz,1,south,\n"
 TAXA = "taxon,a,b,c,actions,region\nA,0,0.5,,x,\nA,0,1,,x+y,\nB,0.5,1,2,x,north\nC,0,0.25,0,y,\nD,0.5,0.75,1,,south\n"

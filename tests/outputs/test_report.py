@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.helpers import CRANES, write, write_awkward_case, write_hard_case
+from tests.helpers import CRANES, PROGRAMME, write, write_awkward_case, write_hard_case
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -98,16 +98,7 @@ def test_what_to_fund_follows_the_finding_with_units_and_round_budgets(report):
 
 
 def test_the_reports_of_a_programme_lead_with_its_actions(report):
-    flags = (
-        "cranes.nwk",
-        "cranes-programme.csv",
-        "--actions",
-        "cranes-actions.csv",
-        "--unlisted",
-        "LC",
-        "--budget",
-        "2M",
-    )
+    flags = "cranes.nwk", *PROGRAMME, "--budget", "2M"
     for command in (("solve", "--alternatives", 1), ("batch", "--draws", 20, "--out", "out", "--jobs", 1)):
         page = report(*command, *flags)
         first = page.inner_text("section:nth-of-type(2)")

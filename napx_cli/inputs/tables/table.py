@@ -17,6 +17,11 @@ MOST_COLUMNS = 100_000
 class Exact(str):
     """The text of a cell that held a number. Its decimal mark is a point, whatever the column shows."""
 
+    @classmethod
+    def of(cls, number: object) -> "Exact":
+        """A float gets the 15 digits that Excel shows."""
+        return cls(f"{number:.15g}" if isinstance(number, float) else number)
+
 
 class Uncalculated(str):
     """A workbook's formula that was saved without its result."""

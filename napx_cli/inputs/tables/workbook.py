@@ -66,7 +66,7 @@ def sheet_titles(source: Source) -> list[str]:
 
 def _text(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return Exact(f"{value:.15g}" if isinstance(value, float) else value)  # the digits that Excel shows
+        return Exact.of(value)
     return "" if value is None else unescaped(str(value))
 
 

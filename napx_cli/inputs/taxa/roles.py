@@ -137,7 +137,7 @@ def no_name_column(table: Table, settings: InputSettings) -> InputError:
     )
 
 
-def _unused(table: Table, roles: Roles) -> list[int]:
+def unused_columns(table: Table, roles: Roles) -> list[int]:
     taken = {column for columns in roles.values() for column in columns}
     return [column for column in range(len(table.header)) if column not in taken]
 
@@ -149,7 +149,7 @@ def _values(table: Table, column: int, rows: Ints) -> Counter[str]:
 def risk_columns(table: Table, roles: Roles, rows: Ints) -> tuple[list[int], list[int]]:
     """The unused columns that hold statuses, likeliest first, and those that hold probabilities."""
     statuses, chances = {}, []
-    for column in _unused(table, roles):
+    for column in unused_columns(table, roles):
         values = _values(table, column, rows)
         known = sum(count for text, count in values.most_common(60) if is_known_code(text))
         fit = known, -len(table.header[column]), column
@@ -165,7 +165,7 @@ def risk_columns(table: Table, roles: Roles, rows: Ints) -> tuple[list[int], lis
 def cost_columns(table: Table, roles: Roles, rows: Ints) -> tuple[list[int], list[int]]:
     """The unused columns that look like money, largest first, and the other numeric ones."""
     money, others = {}, []
-    for column in _unused(table, roles):
+    for column in unused_columns(table, roles):
         cells = [
             numbers.split_currency(text) for text in _values(table, column, rows) if not numbers.is_no_amount(text)
         ]
@@ -186,7 +186,7 @@ def group_column(table: Table) -> int | None:
 
 def unused_column_notices(table: Table, roles: Roles, settings: InputSettings) -> list[str]:
     """About columns and flags that the user may expect to count, and that do not."""
-    unused = {header_key(table.header[column]): quoted(table.header[column]) for column in _unused(table, roles)}
+    unused = {header_key(table.header[column]): quoted(table.header[column]) for column in unused_columns(table, roles)}
     risk = next((role for role in RISK_ROLES if role in roles), None)
     notices = []
     if risk and (others := [text for key, text in unused.items() if ROLE_OF.get(key) in RISK_ROLES and text != "'A'"]):

@@ -11,6 +11,7 @@ from napx_cli.errors import InputError, counted, examples, listed, quoted
 from napx_cli.inputs import numbers
 from napx_cli.inputs.tables.table import Table
 from napx_cli.inputs.taxa.names import name_key
+from napx_cli.inputs.taxa.roles import unused_columns
 from napx_cli.inputs.taxa.rows import RowReader, Rows
 from napx_cli.model.arrays import Flags, Ints
 
@@ -84,9 +85,8 @@ def _also(reader: RowReader, index: int, first: int) -> str:
 
 def _clash(reader: RowReader, clashes: list[list[int]], taxon: Ints) -> str:
     table, rows = reader.table, reader.cells.rows
-    used = {column for columns in reader.roles.values() for column in columns}
     telling, filters = [], []
-    for column in (column for column, text in enumerate(table.header) if column not in used and text.strip()):
+    for column in (column for column in unused_columns(table, reader.roles) if table.header[column].strip()):
         texts = table.columns[column][rows]
         if sum(len(set(texts[group])) > 1 for group in clashes) <= len(clashes) / 2:
             continue

@@ -9,10 +9,9 @@ from napx_cli.errors import quoted
 from napx_cli.inputs.bulk import plain_floats
 from napx_cli.inputs.trees import ordinary
 from napx_cli.inputs.trees.files import TreeText
-from napx_cli.inputs.trees.statements import HIDDEN, Masked, Statement, masked
+from napx_cli.inputs.trees.statements import HIDDEN, MOST_TIPS, Masked, Statement, masked
 from napx_cli.model.arrays import Floats, Ints, Texts
 
-MOST_TIPS = 10_000_000
 MOST_DEPTH = 1_000_000
 ORDINARY_SIZE = 50_000
 """Characters: about a thousand tips. Beyond that, the time that DendroPy takes begins to show."""

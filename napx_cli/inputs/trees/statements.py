@@ -11,8 +11,8 @@ from napx_cli.inputs.source import Source
 HIDDEN = "\0"
 """Stands for each character of a comment or a quotation. Input never holds it."""
 
-MOST_COMMAS = 10_000_000
-"""So that a huge statement is refused before it is all in memory."""
+MOST_TIPS = 10_000_000
+"""Commas are counted against it as they come, so that a huge tree is refused before it is all in memory."""
 
 _SPECIAL = re.compile(r"""[;\['"]""")
 _VISIBLE = re.compile(r"\S")
@@ -94,9 +94,9 @@ def statements(source: Source) -> Iterator[Statement]:
         if (len(buffer) if end is None else end) - start > limits.MOST_TEXT:
             raise source.too_large(f"the statement that starts on line {line}", limits.MOST_TEXT)
         if end is None and not exhausted:
-            if buffer.count(",", start) > MOST_COMMAS and _is_bare(buffer, start):
+            if buffer.count(",", start) > MOST_TIPS and _is_bare(buffer, start):
                 raise Statement(source.name, "", line, column).error(
-                    0, f"this passes the limit of {MOST_COMMAS:,} tips. Prune the tree to the group you fund."
+                    0, f"this passes the limit of {MOST_TIPS:,} tips. Prune the tree to the group you fund."
                 )
             # Each search starts the statement again, so quadruple the text between searches.
             pieces, size = [buffer[start:]], len(buffer) - start
