@@ -85,9 +85,7 @@ class Reading:
             return None
         dropped, parts = (joined.dropped, joined.parts) if joined else ([], {})
         fit = Fitter(self.sound_problem().names, dropped, parts, self.added, self.settings)
-        return Sample(
-            file.source, file.count, fit, next((each for each in file.notices if "the first is used" in each), "")
-        )
+        return Sample(file.source, file.count, fit, file.others_notice)
 
     def read_added_trees(self) -> None:
         for given in self.settings.add_tree:

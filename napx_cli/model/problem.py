@@ -78,7 +78,7 @@ class Problem:
     def budget(self, amount: Amount) -> Decimal:
         """The amount in money, checked against the locks."""
         self.taxa.require_currency(amount, "--budget")
-        budget = amount.of(self.full_cost)
+        budget = amount.of(self.full_cost) if amount.is_percent else amount.value
         locked = self.taxa.money(self.taxa.least_spend)
         if locked > budget:
             what = counted(int(self.taxa.locked_in.sum()), "locked taxon", "locked taxa")

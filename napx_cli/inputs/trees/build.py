@@ -26,6 +26,8 @@ class TreeFile:
     count: int
     tree: Tree
     notices: list[str]
+    others_notice: str
+    """The one among `notices` that says that the file's other trees are not used; or nothing."""
 
 
 def read_tree_file(
@@ -45,10 +47,12 @@ def read_tree_file(
             f"Give --tree-index from 1 to {count}."
         )
     tree, notices = _Builder(chosen, settings).build(may_have_twins or is_added)
+    others = ""
     if count > 1 and settings.tree_index is None:
         advice = " Choose another with --tree-index, or plan across them all with `napx batch`." * (not is_added)
-        notices.append(f"{source.name} holds {count:,} trees, and the first is used.{advice}")
-    return TreeFile(source, tree_format(source), count, tree, notices + source.encoding_notices(tree.names))
+        others = f"{source.name} holds {count:,} trees, and the first is used.{advice}"
+        notices.append(others)
+    return TreeFile(source, tree_format(source), count, tree, notices + source.encoding_notices(tree.names), others)
 
 
 def _refuse_cut_off(last: TreeText, number: int) -> None:
